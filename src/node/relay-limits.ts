@@ -79,4 +79,10 @@ export class Bucket {
     this.#filledAt = now;
     return Math.max(0, -this.#tokens / this.#rate);
   }
+
+  /** The milliseconds until it has saved up all that it can. */
+  untilFull(): number {
+    this.take(0);
+    return (this.#capacity - this.#tokens) / this.#rate;
+  }
 }

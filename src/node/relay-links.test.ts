@@ -89,6 +89,20 @@ test.each([
   expect(performance.now() - began).toBeGreaterThan(700);
 });
 
+test('gives an address no new allowance for reconnecting', async () => {
+  const { relay, pair } = await relayWith({ maxAddressRate: 2 ** 20 });
+  const began = performance.now();
+  for (const link of [1, 2]) {
+    const [sender, { frames }] = await pair({ link });
+    for (let n = 0; n < 15; n++) sender.socket.send(Buffer.alloc(2 ** 16));
+    await eventually(() => expect(frames).toHaveLength(15));
+    sender.socket.close();
+    await eventually(() => expect(relay.rooms).toBe(0));
+  }
+  // Each link sent what one second allows, and only the first of those had been saved up.
+  expect(performance.now() - began).toBeGreaterThan(700);
+});
+
 test('turns away the links and parties that are too many, until others have gone', async () => {
   const { end, pair } = await relayWith({ maxLinks: 3, maxAddressLinks: 2, maxAddressClients: 1 });
   const [first] = await pair({ link: 1 });

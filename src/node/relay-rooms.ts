@@ -29,10 +29,16 @@ interface Account {
   readonly clients: Set<WebSocket>;
   readonly links: Set<WebSocket>;
   readonly bytes: Bucket;
+  expiry?: NodeJS.Timeout;
 }
 
 /** Accounts by name, each kept while it holds a connection. */
 class Accounts extends Map<string, Account> {
+  /** With `lasting`, also until its allowance is whole again, so that reconnecting gains nothing. */
+  constructor(readonly lasting = false) {
+    super();
+  }
+
   /** Enters a connection, and returns the account and the means to take the connection out. */
   enter(name: string, kind: 'clients' | 'links', socket: WebSocket, rate: number) {
     const account = this.get(name) ?? {
@@ -43,11 +49,21 @@ class Accounts extends Map<string, Account> {
     this.set(name, account);
     account[kind].add(socket);
     const leave = () => {
-      if (!account[kind].delete(socket)) return;
-      if (account.clients.size + account.links.size === 0) this.delete(name);
+      if (account[kind].delete(socket)) this.#forget(name, account);
     };
     socket.on('close', leave);
     return { ...account, leave };
+  }
+
+  #forget(name: string, account: Account): void {
+    clearTimeout(account.expiry);
+    if (account.clients.size + account.links.size > 0) return;
+    const wait = this.lasting ? account.bytes.untilFull() : 0;
+    if (wait > 0)
+      account.expiry = setTimeout(() => {
+        this.#forget(name, account);
+      }, wait).unref();
+    else this.delete(name);
   }
 }
 
@@ -72,7 +88,7 @@ export interface RelaySettings extends Limits {
 export class RelayRooms {
   readonly #settings: RelaySettings;
   readonly #rooms = new Accounts();
-  readonly #addresses = new Accounts();
+  readonly #addresses = new Accounts(true);
   /** The first end of each link, by topic and id. */
   readonly #links = new Map<string, LinkEnd>();
   readonly #clientServer: WebSocketServer;
