@@ -6,7 +6,7 @@ import { connect } from 'node:net';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createInvite } from '../net/room/invite.js';
 import { joinRoom } from '../net/room/join-room.js';
-import { proxyFor } from './proxy.js';
+import { proxyFor, proxyWarning } from './proxy.js';
 import { startRelay } from './relay.js';
 
 beforeEach(() => {
@@ -80,6 +80,7 @@ describe('a proxy', () => {
   ])('is chosen by %j for %s', (env, address, expected) => {
     for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
     expect(proxyFor(address)?.href).toBe(expected);
+    expect(proxyWarning(address) !== undefined).toBe('ALL_PROXY' in env);
   });
 });
 

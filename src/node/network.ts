@@ -10,6 +10,8 @@ import type { WebRtc, WebRtcOptions } from '../net/link/webrtc-options.js';
 import { proxyFor } from './proxy.js';
 import { probeTurn } from './turn-probe.js';
 
+export { proxyWarning } from './proxy.js';
+
 /** Opens a WebSocket, through the proxy that the environment names for it. */
 export function openSocket(url: string, protocols: string[]): WebSocket {
   const proxy = proxyFor(url);

@@ -11,6 +11,9 @@ export function openSocket(url: string, protocols: string[]): WebSocket {
 /** What a WebSocket's error event tells, as a sentence. Browsers tell nothing. */
 export const socketTrouble: (url: string, event: Event) => string | undefined = () => undefined;
 
+/** What is wrong with the proxy that is set for an address. A browser sees to that itself. */
+export const proxyWarning: (address: string) => string | undefined = () => undefined;
+
 /** The platform's WebRTC. */
 export const loadWebRtc: (options: WebRtcOptions) => Promise<WebRtc> = () => {
   if (typeof RTCPeerConnection !== 'undefined') {

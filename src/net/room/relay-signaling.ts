@@ -1,3 +1,4 @@
+import { proxyWarning } from '#network';
 import { abortReason } from '../../call.js';
 import { notify } from '../../compute/tasks.js';
 import type { TacitError } from '../../errors.js';
@@ -66,6 +67,8 @@ export class RelaySignaling implements Signaling {
       this.#close();
       this.#opening.reject(abortReason(signal));
     });
+    const warning = proxyWarning(this.address);
+    if (warning) this.#watcher.log('room', 'warning', warning);
     this.#connect(options);
     return this.#opening.promise;
   }
