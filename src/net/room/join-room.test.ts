@@ -291,6 +291,32 @@ describe('refusing', () => {
     });
   });
 
+  test('a second party of version 1, which answers after the first', async () => {
+    const { bus, join, heard, insider } = room(3);
+    const joined = join('a');
+    await eventually(() => expect(heard()).not.toEqual([]));
+    const [first, second] = [insider(), insider()];
+    const hello = { type: 'hello', version: 1, count: 1, since: 17e11, seen: [heard()[0].session] };
+    bus.inject(first.seal({ ...hello, name: 'b' }));
+    await sleep(20);
+    bus.inject(second.seal({ ...hello, name: 'c' }));
+    expect(await joined).toMatchObject({ code: 'version_mismatch' });
+    expect(heard().flatMap(({ message }) => message.seen ?? [])).toContain(second.session);
+  });
+
+  test('a party of version 1 that leaves when it has answered one of two', async () => {
+    const { bus, join, sees, heard, insider } = room(3, { timeout: 10_000 });
+    const joined = [join('a'), join('b')];
+    await Promise.all([sees('a', 'a,b'), sees('b', 'a,b')]);
+    const [old, seen] = [insider(), [heard()[0].session]];
+    bus.inject(old.seal({ type: 'hello', version: 1, count: 1, name: 'c', since: 17e11, seen }));
+    bus.inject(old.seal({ type: 'leave' }));
+    for (const error of await Promise.all(joined)) {
+      expect(error).toMatchObject({ code: 'version_mismatch' });
+      expect(error.message).toMatch(/"c" speaks version 1/);
+    }
+  });
+
   test('messages that the relay alters', async () => {
     const { bus, all } = room(2, { timeout: 1000 });
     bus.tamper = (message) => [message.map((byte, at) => (at === 150 ? byte ^ 1 : byte))];

@@ -1,4 +1,4 @@
-import { PeerError, TimeoutError } from '../../errors.js';
+import { MismatchError, PeerError, TimeoutError } from '../../errors.js';
 import { listNames } from '../pool/names.js';
 import { notify, Tasks } from '../../compute/tasks.js';
 import { every } from '../link/ticker.js';
@@ -19,6 +19,11 @@ import type { SignalingChannel } from './signaling.js';
 
 /** Milliseconds between the hellos of a waiting party. */
 const PERIOD = 2000;
+/**
+ * Milliseconds for which a party stays after it has met another version. Others of that version
+ * notice only once it has answered them.
+ */
+const LAST_ANSWERS = 1000;
 /** How many of the members' envelopes to recognise when they come again. */
 const MAX_HANDLED = 4096;
 
@@ -47,6 +52,7 @@ export class Lobby {
   #announceDue = false;
   #announcedAt = 0;
   #shown = '';
+  #mismatch: MismatchError | undefined;
 
   constructor(plan: Plan, routes: () => readonly Route[]) {
     const { name, invite, identity, pins } = plan;
@@ -125,7 +131,8 @@ export class Lobby {
   };
 
   /** Says who is here, and what else may explain why the room did not fill. */
-  timeoutError(): TimeoutError {
+  timeoutError(): Error {
+    if (this.#mismatch) return this.#mismatch;
     const { timeout, invite } = this.#plan;
     const present = this.#seating.queue(this.#presence.live()).map(({ name }) => name);
     const missing = Math.max(0, invite.size - present.length);
@@ -170,10 +177,16 @@ export class Lobby {
       this.#onMember(member, message);
     } else if (message.type === 'leave') {
       const refuser = this.#presence.live().find((visitor) => visitor.session === session);
-      if (refuser && message.refused === this.#self.session) {
+      if (refuser?.hello.version === PROTOCOL_VERSION && message.refused === this.#self.session) {
         const text = `"${refuser.name}" has pinned keys that rule this party out. Check its name and its "identity".`;
         this.#seated.reject(new PeerError('identity_refused', refuser.name, text));
       }
+      // A party of another version may have gone before it answered this one.
+      const stranger = refuser && this.#presence.find(message.refused);
+      if (stranger)
+        this.#guard(() => {
+          this.#seating.checkVersion(stranger);
+        });
       this.#presence.leave(session);
       this.#update();
     }
@@ -188,18 +201,27 @@ export class Lobby {
 
   #update(): void {
     const seating = this.#seating;
-    if (seating.members) return;
     const live = this.#presence.live();
     const before = seating.roster;
-    try {
+    this.#guard(() => {
       seating.update(live);
+      if (seating.roster !== before) this.#announceSoon();
+      this.#show(seating.queue(live).slice(0, this.#plan.invite.size));
+      this.#finishIfLocked();
+    });
+  }
+
+  /** Takes a step towards a seat, unless that is settled. If it throws, joining fails. */
+  #guard(step: () => void): void {
+    if (this.#seating.members ?? this.#mismatch) return;
+    try {
+      step();
     } catch (error) {
-      this.#seated.reject(error);
-      return;
+      if (error instanceof MismatchError) {
+        this.#mismatch = error;
+        setTimeout(this.#seated.reject, LAST_ANSWERS, error);
+      } else this.#seated.reject(error);
     }
-    if (seating.roster !== before) this.#announceSoon();
-    this.#show(seating.queue(live).slice(0, this.#plan.invite.size));
-    this.#finishIfLocked();
   }
 
   #finishIfLocked(): void {

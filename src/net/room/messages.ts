@@ -57,7 +57,7 @@ export interface Dial {
 /** A session's last message. */
 export interface Leave {
   readonly type: 'leave';
-  /** The session whose identity it would not accept. */
+  /** The session whose identity or version it would not accept. */
   readonly refused?: string;
   /** Set if it gave up because a link could not be made. */
   readonly failed?: boolean;

@@ -101,8 +101,13 @@ export class Presence {
     return givesWay || !known || !isRecent(known);
   }
 
+  /** A session that has been heard, whether or not it is here now. */
+  find(session = ''): Visitor | undefined {
+    return this.#visitors.get(session);
+  }
+
   leave(session: string): void {
-    const visitor = this.#visitors.get(session);
+    const visitor = this.find(session);
     if (visitor) visitor.left = true;
   }
 

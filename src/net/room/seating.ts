@@ -47,7 +47,7 @@ export class Seating {
   roster: Roster | undefined;
   /** Its members, once it is locked. */
   members: Candidate[] | undefined;
-  /** The session that a pin ruled out. */
+  /** The session that a pin, or its version, ruled out. */
   refused: string | undefined;
   readonly #terms: Terms;
   #turns = 0;
@@ -67,7 +67,7 @@ export class Seating {
     const { self } = this.#terms;
     for (const visitor of live) {
       const { roster } = visitor.hello;
-      this.#checkVersion(visitor);
+      this.checkVersion(visitor);
       if (roster?.locked && !roster.members.includes(self.session)) this.#refuseSelf(roster);
       this.#checkPin(visitor);
     }
@@ -139,8 +139,10 @@ export class Seating {
     );
   }
 
-  #checkVersion({ name, hello }: Visitor): void {
+  /** Throws if a visitor speaks another version of the protocol. */
+  checkVersion({ name, session, hello }: Visitor): void {
     if (hello.version === PROTOCOL_VERSION) return;
+    this.refused = session;
     throw new MismatchError(
       'version_mismatch',
       `"${name}" speaks version ${hello.version} of Tacit's protocol, and this party version ${PROTOCOL_VERSION}. Use the same release everywhere.`,
