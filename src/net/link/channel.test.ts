@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Hub } from '../pool/hub.js';
+import { runProtocol, runUserProtocol } from '../pool/protocol.js';
 import { poolSettings } from '../pool/settings.js';
 import { ScopedPool } from '../pool/scoped-pool.js';
 
@@ -69,6 +70,49 @@ test('lets a reply carry the confirmation', async () => {
   await nextTask();
   await nextTask();
   expect(sent.slice(1)).toEqual([frame(0, message.length, message)]);
+});
+
+test('confirms unhurried data only with a frame that goes back anyway', async () => {
+  const { pool, channel, sent } = attached({ messageTimeout: Infinity });
+  const message = record(0, '[[],null]', FORTY_TWO);
+  channel.receive(frame(5, 0, message));
+  expect(await pool.recv('b')).toBe(42);
+  await nextTask();
+  await nextTask();
+  expect(sent).toHaveLength(1);
+  channel.receive(frame(1, 0));
+  expect(sent.slice(1)).toEqual([frame(0, message.length)]);
+});
+
+test.each([
+  ["the library's", runProtocol, [0, 5, 0, 5, 0, 5, 0]],
+  ["a user's", (pool, name, _, body) => runUserProtocol(pool, name, body), [0, 0, 0, 0, 0, 0, 0]],
+])('%s protocol asks at once for the confirmations that it needs', async (_, run, types) => {
+  const { pool, channel, sent } = attached({ messageTimeout: Infinity });
+  const confirm = () =>
+    channel.receive(
+      frame(
+        0,
+        sent.reduce((sum, it) => sum + it.length - 7, 0),
+      ),
+    );
+  await run(pool, 'p', {}, async (scope) => {
+    const steps = [
+      confirm,
+      () => scope.post('b', 1),
+      () => void scope.send('b', 2),
+      () => scope.post('b', new Uint8Array(40_000)),
+      // Now more than a frame's worth is unconfirmed.
+      () => scope.post('b', new Uint8Array(40_000)),
+      confirm,
+      () => scope.post('b', 3),
+      () => undefined,
+    ];
+    for (const step of steps) await nextTask().then(step);
+  });
+  await nextTask();
+  // The first and the last of these carry the protocol's status.
+  expect(sent.slice(1).map(([type]) => type)).toEqual(types);
 });
 
 test('has at most 4 MiB unconfirmed, in frames as large as the link takes', async () => {

@@ -89,9 +89,9 @@ export class Channel {
     return this.#done;
   }
 
-  /** How many bytes of the other party's stream have arrived. */
-  get position(): number {
-    return this.#inbox.position;
+  /** How many bytes of the two streams are known to have arrived. */
+  get delivered(): number {
+    return this.#inbox.position + this.#outbox.confirmed;
   }
 
   /** Whether anything but a goodbye is still to be confirmed. */
@@ -189,7 +189,8 @@ export class Channel {
   }
 
   #read(frame: Uint8Array): void {
-    if (frame.length < FRAME_HEAD || frame[0] > FrameType.gone) throw new RangeError('Bad frame.');
+    if (frame.length < FRAME_HEAD || frame[0] > FrameType.unhurried)
+      throw new RangeError('Bad frame.');
     const type = frame[0];
     const position = readNumber(frame, 1, 6);
     if (type === FrameType.tooLarge || type === FrameType.queueFull) {
@@ -207,7 +208,7 @@ export class Channel {
     if (type === FrameType.ping) this.#transmit(this.#frame(FrameType.data));
     else this.#inbox.write(frame.subarray(FRAME_HEAD));
     this.#pump();
-    this.#confirmSoon();
+    if (type === FrameType.data) this.#confirmSoon();
   }
 
   #admit(head: RecordHead, start: number): ((body: Uint8Array) => void) | undefined {
@@ -243,7 +244,10 @@ export class Channel {
       if (outbox.position - outbox.confirmed + room > WINDOW) return;
       const size = outbox.available(room);
       if (size === 0) return;
-      const frame = this.#frame(FrameType.data, size);
+      // Confirmations also open the window and show that a slow link lives, so few bytes go without.
+      const unhurried =
+        outbox.awaited <= outbox.position && outbox.position + size - outbox.confirmed <= room;
+      const frame = this.#frame(unhurried ? FrameType.unhurried : FrameType.data, size);
       try {
         outbox.read(frame, FRAME_HEAD);
       } catch {

@@ -1,7 +1,17 @@
 // The bytes on a link. docs/formats.md describes them.
 
-/** A frame is its type, a 48-bit position in a stream, and for `data` a piece of the stream. */
-export const FrameType = { data: 0, ping: 1, tooLarge: 2, queueFull: 3, gone: 4 } as const;
+/**
+ * A frame is its type, a 48-bit position in a stream, and for `data` a piece of the stream.
+ * `unhurried` is data whose confirmation can wait for a frame that goes back anyway.
+ */
+export const FrameType = {
+  data: 0,
+  ping: 1,
+  tooLarge: 2,
+  queueFull: 3,
+  gone: 4,
+  unhurried: 5,
+} as const;
 export const FRAME_HEAD = 7;
 
 /** A record in the stream is its kind, two lengths, an address and a body. */

@@ -8,6 +8,8 @@ export interface Outgoing {
   readonly length: number;
   /** How many more link failures its sender will sit through. */
   retries: number;
+  /** Set if nothing waits for its confirmation, and a record for which something does will follow. */
+  readonly unhurried?: boolean;
   /** Reports delivery or failure. A failure may be followed by further calls. */
   readonly settle: (error?: Error) => void;
 }
@@ -27,6 +29,8 @@ export class Outbox {
   confirmed = 0;
   /** The position of the next byte to send. */
   position = 0;
+  /** The end of the last record that has a place in the stream and is not `unhurried`. */
+  awaited = 0;
   #end = 0;
   /** Records that have no place in the stream yet, and so can still be withdrawn. */
   readonly #waiting = new Fifo<Outgoing>();
@@ -52,6 +56,7 @@ export class Outbox {
       if (!this.#wanted.delete(record)) continue;
       const start = this.#end;
       this.#end += record.length;
+      if (!record.unhurried) this.awaited = this.#end;
       const placed = { record, start, end: this.#end };
       this.#unconfirmed.push(placed);
       this.#unsent.push(placed);

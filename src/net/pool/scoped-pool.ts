@@ -162,8 +162,11 @@ export class ScopedPool implements Pool {
   }
 
   #send(to: Addressing, value: unknown, options: SendOptions, lend: boolean): Promise<void> {
+    const { scope, protocol } = this.#view;
+    // The library's protocols post without limits, and end with a status that confirms it all.
+    const unhurried = !lend && scope === protocol && scope.path.at(-1)?.[0] === 'library';
     return this.#call(to, options, (call) =>
-      sendValue(call, value, { retries: options.retries, lend }),
+      sendValue(call, value, { retries: options.retries, lend, unhurried }),
     );
   }
 

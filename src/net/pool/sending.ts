@@ -82,7 +82,7 @@ function pack({ hub, peers }: Call, value: unknown, lend: boolean): Packed | Pro
 export function sendValue(
   call: Call,
   value: unknown,
-  { retries = Infinity, lend }: { retries?: number; lend: boolean },
+  { retries = Infinity, lend, unhurried }: { retries?: number; lend: boolean; unhurried: boolean },
 ): Promise<void> {
   const { hub, scope, peers, id, timeout, signal } = call;
   if (retries !== Infinity) integerOption('retries', retries, 0, Number.MAX_SAFE_INTEGER);
@@ -131,7 +131,14 @@ export function sendValue(
         if (!peer.attached.has(key)) peer.tell(RecordKind.attachment, hub.root.address(key), bytes);
         peer.attached.add(key);
       }
-      const record = { head, body, length, retries, settle: settle.bind(undefined, peer) };
+      const record = {
+        head,
+        body,
+        length,
+        retries,
+        unhurried,
+        settle: settle.bind(undefined, peer),
+      };
       records.push(record);
       missing.set(peer, record);
       peer.messagesSent++;

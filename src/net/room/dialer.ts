@@ -6,7 +6,7 @@ import type { Link } from '../link/transport.js';
 import { Attempt, type AttemptOwner } from './attempt.js';
 import type { Dial, Route } from './messages.js';
 import type { LinkStatus } from './options.js';
-import { ALTERED } from './relay-link.js';
+import { ALTERED, hangsUpError } from './relay-link.js';
 import { PATIENCE, RouteChoice } from './route-choice.js';
 import type { Ways } from './routes.js';
 
@@ -61,7 +61,7 @@ export class Dialer {
   #silence = 0;
   #framesHeard = 0;
   #cautious = false;
-  #spoiled = { count: 0, position: 0 };
+  #spoiled = { count: 0, delivered: 0 };
 
   constructor(options: DialerOptions) {
     const { channel, initiator, tasks, send } = options;
@@ -220,13 +220,16 @@ export class Dialer {
     channel.detach();
     if (channel.done) return;
     log('link', 'info', `The link to "${channel.peer}" has dropped.`);
-    this.#choice.dropped(attempt, error);
-    if (error instanceof TacitError && error.code === ALTERED) {
-      const { position } = channel;
-      const count = position === this.#spoiled.position ? this.#spoiled.count + 1 : 1;
-      this.#spoiled = { count, position };
+    // A link that ends with nothing to carry may have been idle for hours, and proves nothing.
+    const altered = error instanceof TacitError && error.code === ALTERED;
+    if (altered || (attempt.route === 'relay' && channel.owes)) {
+      const { delivered } = channel;
+      const count = delivered === this.#spoiled.delivered ? this.#spoiled.count + 1 : 1;
+      this.#spoiled = { count, delivered };
     }
-    if (this.#spoiled.count >= MAX_SPOILED) this.#giveUp();
+    const hopeless = this.#spoiled.count >= MAX_SPOILED;
+    this.#choice.dropped(attempt, hopeless ? (error ?? hangsUpError()) : error);
+    if (hopeless) this.#giveUp();
     else this.#replace();
     this.#report();
   }

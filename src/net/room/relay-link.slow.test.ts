@@ -213,6 +213,33 @@ describe('a relay that cannot be trusted', () => {
       { code: 'peer_lost', cause: { code: 'relay_altered' } },
     ]);
   });
+
+  test('nor can one that hangs up on every large frame', async () => {
+    const { both, middle } = await room();
+    const [a] = await both({ route: 'relay', silenceTimeout: 3000 });
+    middle.tamper = (frame, { client }) =>
+      frame.length > 1000 ? (client.terminate(), []) : [frame];
+    await expect(a.send('b', new Uint8Array(1e5), { timeout: 20_000 })).rejects.toMatchObject({
+      code: 'peer_lost',
+      message: expect.stringContaining('hangs up on data'),
+      cause: { code: 'relay_refused' },
+    });
+  });
+
+  test('may hang up on an idle link any number of times', async () => {
+    const { both, middle } = await room();
+    const [a, b] = await both({ route: 'relay', silenceTimeout: 3000 });
+    await expectWorking(a, b);
+    let hangUps = 0;
+    // A frame of 23 bytes has a head and a tag, and no data.
+    middle.tamper = (frame, state) => {
+      state.frames = (state.frames ?? 0) + (frame.length === 23);
+      if (state.frames === 2 && hangUps++ < 40) state.client.terminate();
+      return [frame];
+    };
+    await eventually(() => expect(hangUps).toBeGreaterThan(40));
+    await expectWorking(a, b);
+  });
 });
 
 describe('a relay that is down', () => {

@@ -20,6 +20,13 @@ const TAG = 16;
 /** The code of the error with which a link ends if a frame does not open. */
 export const ALTERED = 'relay_altered';
 
+/** The error for links that open, and end without a reason whenever they should carry data. */
+export const hangsUpError = (): TacitError =>
+  new TacitError(
+    'relay_refused',
+    'The relay, or a proxy on the way, hangs up on data. Ask its operator to allow messages of 64 KiB.',
+  );
+
 /** Gives the cipher for each next frame of one direction. */
 function ciphers(key: Uint8Array) {
   let count = 0n;
