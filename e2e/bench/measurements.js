@@ -60,6 +60,11 @@ async function repeat(times, work) {
   return runs;
 }
 
+/** The luck of the draw moves a mean of 20 keys by a fifth; this figure leaves it out. */
+const atExpected = (runs) =>
+  (sum(pluck(runs, 'ms')) * runs[0].value.expected) /
+  sum(runs.map(({ value }) => value.candidates));
+
 async function keys(room, count) {
   const runs = await repeat(count, () => collective(room, 'generate'));
   const mean = (name) => sum(pluck(runs, name)) / count;
@@ -69,8 +74,7 @@ async function keys(room, count) {
     ms: mean('ms'),
     candidates,
     candidatesPerSecond: (1000 * candidates) / mean('ms'),
-    // The luck of the draw moves a mean of 20 keys by a fifth; this figure leaves it out.
-    msAtExpectedCandidates: (mean('ms') * runs[0].value.expected) / candidates,
+    msAtExpectedCandidates: atExpected(runs),
     // A batch of 64 takes 7 rounds at threshold 1, and several batches are under way at once.
     rounds: (7 * candidates) / 64,
     messages: mean('messages'),
@@ -79,11 +83,14 @@ async function keys(room, count) {
   };
 }
 
+async function lungOnce(room, task) {
+  const run = await collective(room, task, { people: lung() });
+  if (run.value.chiSquare.toFixed(8) === '10.32674195') return run;
+  throw new Error('The statistic of lung is wrong.');
+}
+
 async function lungBy(room, task) {
-  const runs = await repeat(5, () => collective(room, task, { people: lung() }));
-  if (runs.some(({ value }) => value.chiSquare.toFixed(8) !== '10.32674195')) {
-    throw new Error('The statistic of lung is wrong.');
-  }
+  const runs = await repeat(5, () => lungOnce(room, task));
   const [{ ms: firstMs, bytes, messages }] = runs;
   const longestTask = Math.max(...pluck(runs, 'longestTask'));
   return { ms: median(pluck(runs, 'ms')), firstMs, bytes, messages, longestTask };
@@ -95,11 +102,37 @@ const mainJob = (count) => async (room) => ({
   byRows: await lungBy(room, 'byRows'),
 });
 
+/**
+ * How many times as long the main job takes through the relay. The same tabs do it in two rooms in
+ * turns, so that the machine's drift falls on both alike.
+ */
+async function againstRelay(room, count) {
+  await room.all('swapRooms');
+  await room.join({ route: 'relay' });
+  const compare = async (turns, work, cost) => {
+    const inOther = () => room.all('swapRooms').then(work);
+    const pairs = await repeat(turns, async () => [await inOther(), await inOther()]);
+    const [direct, relay] = [0, 1].map((i) => cost(pluck(pairs, i)));
+    return { direct, relay };
+  };
+  const lungIn = (task) =>
+    compare(
+      15,
+      () => lungOnce(room, task),
+      (runs) => median(pluck(runs, 'ms')),
+    );
+  return {
+    key: await compare(Math.ceil(count / 2), () => collective(room, 'generate'), atExpected),
+    byColumns: await lungIn('byColumns'),
+    byRows: await lungIn('byRows'),
+  };
+}
+
 /** The sections by name, each a function of the site and of the number of keys to average. */
 export const sections = {
   chromium: (site, count) => inRoom(site, {}, mainJob(count)),
 
-  relayed: (site, count) => inRoom(site, { route: 'relay' }, mainJob(count)),
+  relayed: (site, count) => inRoom(site, { route: 'direct' }, (room) => againstRelay(room, count)),
 
   delayed: (site, count) =>
     inRoom(site, { delay: 25 }, async (room) => ({

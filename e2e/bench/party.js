@@ -6,6 +6,8 @@ import { coxOptions } from './cox-party.js';
 import { runWork } from './engine-party.js';
 
 let pool, key;
+/** The pool and key of a second room, for comparing two in turns. */
+let other = [];
 let longestTask = 0;
 
 if (globalThis.PerformanceObserver?.supportedEntryTypes.includes('longtask')) {
@@ -106,7 +108,11 @@ export const tasks = {
     pool = await Tacit.joinRoom(invite, { name, iceServers: [], ...options });
   },
 
-  leave: () => pool?.close(),
+  swapRooms() {
+    [other, [pool, key]] = [[pool, key], other];
+  },
+
+  leave: () => Promise.all([pool?.close(), other[0]?.close()]),
 
   roundTrip: () =>
     measure(() =>

@@ -97,14 +97,15 @@ export async function inRoom(site, { platform = 'chromium', size = 3, ...joining
     while (parties.length < size) parties.push(await host.start());
     // A browser goes on loading its own interface for some seconds after each window opens.
     await sleep(platform === 'node' ? 0 : 2500 * size);
-    if (size > 1) {
-      const options = { invite: site.invite(size), ...joining, ...host.joinOptions };
-      await Promise.all(
+    const join = (given) => {
+      const options = { invite: site.invite(size), ...given, ...host.joinOptions };
+      return Promise.all(
         parties.map((party, rank) => party('join', { ...options, name: `p${rank}` })),
       );
-    }
+    };
+    if (size > 1) await join(joining);
     const all = (...task) => Promise.all(parties.map((party) => party(...task)));
-    const result = await work({ all, peakMemory: host.peakMemory });
+    const result = await work({ all, join, peakMemory: host.peakMemory });
     await all('leave');
     return { version: host.version, ...result };
   } finally {

@@ -60,15 +60,14 @@ export function tabulate({
 
   add('G, one GMP exponentiation', G ? `${number(G)} ms` : 'needs python3-gmpy2');
   if (chromium) mainJob('', chromium, [4500, 500, 280]);
-  if (relayed) mainJob('through the relay: ', relayed);
-  if (relayed && chromium) {
-    for (const [work, ms] of [
-      ['a key', ({ keygen }) => keygen.msAtExpectedCandidates],
-      ['lung by columns', ({ byColumns }) => byColumns.ms],
-      ['lung by rows', ({ byRows }) => byRows.ms],
+  if (relayed) {
+    for (const [work, { direct, relay }] of [
+      ['a key', relayed.key],
+      ['lung by columns', relayed.byColumns],
+      ['lung by rows', relayed.byRows],
     ]) {
-      const ratio = ms(relayed) / ms(chromium);
-      add(`  ${work}, against WebRTC`, `${number(ratio)} times`, '1.5 times', ratio <= 1.5);
+      const measured = `${seconds(relay)} against ${seconds(direct)}, ${number(relay / direct)} times`;
+      add(`${work}, relay against WebRTC`, measured, '1.5 times', relay / direct <= 1.5);
     }
   }
   if (delayed)
