@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { webRtcTransport } from '../net/link/webrtc.js';
 import { createInvite } from '../net/room/invite.js';
 import { joinRoom } from '../net/room/join-room.js';
 import { proxyFor, proxyWarning } from './proxy.js';
@@ -25,6 +26,26 @@ async function meet(options) {
   onTestFinished(() => Promise.all(results.map((it) => it.close?.())).then(relay.close));
   return results;
 }
+
+test('an offerer shows no candidate until it has the answer, and then connects', async () => {
+  const transport = await webRtcTransport({ iceServers: [], bindAddress: '127.0.0.1' });
+  const [offerer, answerer] = [true, false].map((initiator) => {
+    const end = { signals: [], onOpen: vi.fn() };
+    const onSignal = (data) => end.signals.push(data);
+    const rest = { onOpen: end.onOpen, onFrame: vi.fn(), onClose: vi.fn() };
+    const link = transport.connect({ peer: 'other', initiator, onSignal, ...rest });
+    onTestFinished(link.close);
+    return { ...end, link };
+  });
+  await vi.waitFor(() => expect(offerer.signals).not.toEqual([]), 30_000);
+  answerer.link.signal(offerer.signals[0]);
+  await vi.waitFor(() => expect(answerer.signals.join()).toContain('typ host'), 30_000);
+  expect(offerer.signals.join()).not.toContain('typ host');
+
+  for (const data of answerer.signals) offerer.link.signal(data);
+  await vi.waitFor(() => expect(offerer.signals.join()).toContain('typ host'), 30_000);
+  await vi.waitFor(() => expect(offerer.onOpen).toHaveBeenCalled(), 30_000);
+});
 
 describe('a proxy', () => {
   /** Tunnels to loopback alone, for those who know the password. */

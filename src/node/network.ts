@@ -71,7 +71,12 @@ export async function loadWebRtc({ bindAddress }: WebRtcOptions): Promise<WebRtc
   const polyfill = await loadPolyfill();
   const { default: Peer } = await import('simple-peer');
 
+  // An answerer that knows where the offerer is starts DTLS so soon that libdatachannel may check
+  // its certificate before it has stored the answer's fingerprint, and fail. On a busy machine a
+  // third of all attempts did. So candidates are held back until the other's description is in.
   class Connection extends polyfill.RTCPeerConnection {
+    #held: Event[] | undefined = [];
+
     constructor({ iceServers = [], ...rest }: RTCConfiguration = {}) {
       // The polyfill pastes credentials into a URL, where ":" and "@" would end them early.
       const servers = iceServers.map(({ urls, username = '', credential = '' }) => ({
@@ -86,6 +91,24 @@ export async function loadWebRtc({ bindAddress }: WebRtcOptions): Promise<WebRtc
         createOffer: () => offer().then(plain),
         createAnswer: () => answer().then(plain),
       });
+    }
+
+    /** It would list the candidates. Without it, simple-peer sends the description as it was made. */
+    override get localDescription(): null {
+      return null;
+    }
+
+    override dispatchEvent(event: Event): boolean {
+      if (event.type !== 'icecandidate' || !this.#held) return super.dispatchEvent(event);
+      this.#held.push(event);
+      return true;
+    }
+
+    override async setRemoteDescription(description: RTCSessionDescriptionInit): Promise<void> {
+      await super.setRemoteDescription(description);
+      const held = this.#held ?? [];
+      this.#held = undefined;
+      for (const event of held) this.dispatchEvent(event);
     }
   }
   const { RTCSessionDescription, RTCIceCandidate } = polyfill;
