@@ -103,7 +103,8 @@ export class Lobby {
   leave({ failed = false } = {}): void {
     // A party that this one gives up over may still need a hello to find the same fault.
     if (this.#announceDue) this.#announce();
-    this.send({ type: 'leave', failed, refused: this.#seating.refused });
+    const { refused, foreign } = this.#seating;
+    this.send({ type: 'leave', failed, refused, foreign });
     this.#stopTicking();
     const channel = this.#channel;
     this.#channel = undefined;
@@ -177,16 +178,16 @@ export class Lobby {
       this.#onMember(member, message);
     } else if (message.type === 'leave') {
       const refuser = this.#presence.live().find((visitor) => visitor.session === session);
-      if (refuser?.hello.version === PROTOCOL_VERSION && message.refused === this.#self.session) {
+      if (refuser && message.refused === this.#self.session) {
         const text = `"${refuser.name}" has pinned keys that rule this party out. Check its name and its "identity".`;
         this.#seated.reject(new PeerError('identity_refused', refuser.name, text));
       }
-      // A party of another version may have gone before it answered this one.
-      const stranger = refuser && this.#presence.find(message.refused);
-      if (stranger)
+      const { foreign } = message;
+      if (refuser && foreign) {
         this.#guard(() => {
-          this.#seating.checkVersion(stranger);
+          this.#seating.checkVersion(foreign);
         });
+      }
       this.#presence.leave(session);
       this.#update();
     }

@@ -54,13 +54,18 @@ export interface Dial {
   readonly failed: boolean;
 }
 
+/** A party, and the version of the protocol that it speaks. */
+export type Speaker = Pick<Hello, 'name' | 'version'>;
+
 /** A session's last message. */
 export interface Leave {
   readonly type: 'leave';
-  /** The session whose identity or version it would not accept. */
+  /** The session whose identity it would not accept. */
   readonly refused?: string;
   /** Set if it gave up because a link could not be made. */
   readonly failed?: boolean;
+  /** The party of another version over which it gave up. That one may have gone unheard by others. */
+  readonly foreign?: Speaker;
 }
 
 export type RoomMessage = Hello | Dial | Leave;
@@ -76,6 +81,11 @@ function parseRoster(value: unknown): Roster | undefined {
   const listed =
     isListOf(members, MAX_PARTIES, isSession) && isListOf(names, MAX_PARTIES, isPartyName);
   return listed && isCount(turn) ? { turn, members, names, locked: locked === true } : undefined;
+}
+
+function parseSpeaker(value: unknown): Speaker | undefined {
+  const { name, version } = Object(value) as Record<string, unknown>;
+  return isPartyName(name) && isCount(version) ? { name, version } : undefined;
 }
 
 /** A message with only its known fields, or undefined if it is malformed. */
@@ -99,6 +109,7 @@ export function parseMessage(value: unknown): RoomMessage | undefined {
     const route = fields.route === 'relay' ? 'relay' : 'direct';
     return { type, to, attempt, route, signals, failed };
   }
-  if (type === 'leave') return { type, failed, refused: isSession(refused) ? refused : undefined };
-  return undefined;
+  if (type !== 'leave') return undefined;
+  const foreign = parseSpeaker(fields.foreign);
+  return { type, failed, refused: isSession(refused) ? refused : undefined, foreign };
 }

@@ -101,13 +101,8 @@ export class Presence {
     return givesWay || !known || !isRecent(known);
   }
 
-  /** A session that has been heard, whether or not it is here now. */
-  find(session = ''): Visitor | undefined {
-    return this.#visitors.get(session);
-  }
-
   leave(session: string): void {
-    const visitor = this.find(session);
+    const visitor = this.#visitors.get(session);
     if (visitor) visitor.left = true;
   }
 

@@ -3,7 +3,7 @@
 // may withdraw a proposal, and of two that share a member, the junior leader's is withdrawn.
 import { MismatchError, PeerError, TacitError } from '../../errors.js';
 import { listNames, nameKey } from '../pool/names.js';
-import { PROTOCOL_VERSION, type Roster } from './messages.js';
+import { PROTOCOL_VERSION, type Roster, type Speaker } from './messages.js';
 import { bySeniority, type Candidate, type Visitor } from './presence.js';
 
 /** What one party wants of a room. */
@@ -47,8 +47,10 @@ export class Seating {
   roster: Roster | undefined;
   /** Its members, once it is locked. */
   members: Candidate[] | undefined;
-  /** The session that a pin, or its version, ruled out. */
+  /** The session that a pin ruled out. */
   refused: string | undefined;
+  /** The party that was found to speak another version. */
+  foreign: Speaker | undefined;
   readonly #terms: Terms;
   #turns = 0;
 
@@ -67,7 +69,7 @@ export class Seating {
     const { self } = this.#terms;
     for (const visitor of live) {
       const { roster } = visitor.hello;
-      this.checkVersion(visitor);
+      this.checkVersion(visitor.hello);
       if (roster?.locked && !roster.members.includes(self.session)) this.#refuseSelf(roster);
       this.#checkPin(visitor);
     }
@@ -139,13 +141,13 @@ export class Seating {
     );
   }
 
-  /** Throws if a visitor speaks another version of the protocol. */
-  checkVersion({ name, session, hello }: Visitor): void {
-    if (hello.version === PROTOCOL_VERSION) return;
-    this.refused = session;
+  /** Throws if a party speaks another version of the protocol. */
+  checkVersion({ name, version }: Speaker): void {
+    if (version === PROTOCOL_VERSION) return;
+    this.foreign = { name, version };
     throw new MismatchError(
       'version_mismatch',
-      `"${name}" speaks version ${hello.version} of Tacit's protocol, and this party version ${PROTOCOL_VERSION}. Use the same release everywhere.`,
+      `"${name}" speaks version ${version} of Tacit's protocol, and this party version ${PROTOCOL_VERSION}. Use the same release everywhere.`,
     );
   }
 
