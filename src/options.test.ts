@@ -39,7 +39,7 @@ describe('checkOptions', () => {
   test('knows every option in the API reports', () => {
     const folder = new URL('../docs/api/', import.meta.url);
     const reports = readdirSync(folder).map((name) => readFileSync(new URL(name, folder), 'utf8'));
-    const bodies = reports.join('').match(/interface \w*(Options|Limits|Script)\b[^{]*\{.*?\n\}/gs);
+    const bodies = reports.join('').match(/interface \w*(Options|Limits)\b[^{]*\{.*?\n\}/gs);
     const names = bodies.join('').match(/(?<=^ {4}(readonly )?)\w+(?=\??[:(])/gm);
     expect(names.filter((name) => !OPTION_NAMES.has(name))).toEqual([]);
   });

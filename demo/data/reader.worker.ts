@@ -3,7 +3,7 @@ import type { Plan } from 'tacit-mpc/study';
 import {
   guessColumns,
   guessCovariate,
-  likelyColumns,
+  guessHeadings,
   readTable,
   TableError,
   type Table,
@@ -20,7 +20,7 @@ let rows: Row[] = [];
 const calls = {
   async read(bytes: Uint8Array, name: string, { sheet, encoding }: Partial<Settings>) {
     const read = (table = await readTable(bytes, { name, sheet, encoding }));
-    const likely = COLUMN_ROLES.map((role) => [role, likelyColumns(read, role)]);
+    const likely = COLUMN_ROLES.map((role) => [role, guessHeadings(read, role)]);
     return {
       header: table.header,
       firstRows: table.rows.slice(0, PREVIEW_ROWS),

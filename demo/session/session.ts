@@ -71,7 +71,7 @@ export class Session extends Store<SessionState> {
     });
     super({ ...inWords(study.state), saved: [], outcomes: [], finished: false });
     [this.study, this.name, this.size] = [study, name, study.size];
-    study.subscribe(() => {
+    study.onChange(() => {
       this.#follow(study.state);
     });
   }

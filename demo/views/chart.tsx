@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { ResultFigure } from 'tacit-mpc/study';
+import type { Figure } from 'tacit-mpc/study';
 import { download, toPng } from '../download.js';
 import { Notice } from './controls.js';
 
@@ -8,7 +8,7 @@ const SVG = 'image/svg+xml';
 const MAX_WIDTH = 720;
 
 /** `draw` must stay the same between renders unless the data changes. `file` has no ending. */
-export function Chart({ title, note, file, draw }: ResultFigure & { file: string }): VNode {
+export function Chart({ title, note, file, draw }: Figure & { file: string }): VNode {
   const holder = useRef<HTMLDivElement>(null);
   const [failed, setFailed] = useState(false);
   useLayoutEffect(() => {

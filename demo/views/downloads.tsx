@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { reportOf, type Receipt } from 'tacit-mpc/study';
+import type { Receipt } from 'tacit-mpc/study';
 import { download } from '../download.js';
 import { figuresCsv } from '../figures.js';
 import { modelCsv } from '../model-figures.js';
@@ -18,7 +18,7 @@ export function ReportRow({ receipt }: { receipt: Receipt }): VNode {
       <Button
         primary
         onClick={() => {
-          download(`report-${stampOf(receipt)}.html`, 'text/html', reportOf(receipt));
+          download(`report-${stampOf(receipt)}.html`, 'text/html', receipt.reportText());
         }}
       >
         Download the report

@@ -1,13 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { LogRankResult } from 'tacit-mpc';
-import {
-  describePlan,
-  drawOwnCurves,
-  resultFigure,
-  type Plan,
-  type Receipt,
-} from 'tacit-mpc/study';
+import { describePlan, ownFigure, type Plan, type Receipt } from 'tacit-mpc/study';
 import type { OwnCurve } from '../data/reading.js';
 import { interpret } from '../figures.js';
 import { formatChiSquare, formatCount, formatDate, formatP, listOf, plural } from '../format.js';
@@ -36,8 +30,8 @@ function Statistic({ result }: { result: LogRankResult }): VNode {
   );
 }
 
-function Figure({ study }: { study: Receipt['study'] }): VNode | null {
-  const figure = useMemo(() => resultFigure(study), [study]);
+function Figure({ receipt }: { receipt: Receipt }): VNode | null {
+  const figure = useMemo(() => receipt.figure(), [receipt]);
   if (!figure) return null;
   const { points, medians } = figure;
   return (
@@ -55,19 +49,8 @@ function Figure({ study }: { study: Receipt['study'] }): VNode | null {
 }
 
 function OwnCurves({ curves, plan }: { curves: readonly OwnCurve[]; plan: Plan }): VNode {
-  const draw = useMemo(
-    () => (width?: number) => drawOwnCurves(curves, plan, width),
-    [curves, plan],
-  );
-  const band = curves.length <= 2 ? ' and the band is a 95% interval' : '';
-  return (
-    <Chart
-      title="Kaplan–Meier plot of your own data"
-      note={`Only you see it. Crosses mark censoring${band}.`}
-      file="own-curves"
-      draw={draw}
-    />
-  );
+  const figure = useMemo(() => ownFigure(curves, plan), [curves, plan]);
+  return <Chart {...figure} file="own-curves" />;
 }
 
 function Events({
@@ -118,22 +101,22 @@ export function Matches({
 
 /** What all parties share, and beside it any curves of the party's own. */
 export function Findings({
-  study,
+  receipt,
   own = [],
   records,
 }: {
-  study: Receipt['study'];
+  receipt: Receipt;
   own?: readonly OwnCurve[];
   records?: number;
 }): VNode {
-  const { result, options } = study;
+  const { result, options } = receipt.study;
   // A receipt's plan and figures are always of one analysis.
   if ('status' in result || options.analysis) {
     return (
       <>
         <small>{describePlan(options).summary}</small>
         <Matches matched={result.matched} records={records} />
-        <Figure study={study} />
+        <Figure receipt={receipt} />
         {'status' in result && options.analysis && <ModelResult result={result} plan={options} />}
       </>
     );
@@ -152,7 +135,7 @@ export function Findings({
       )}
       {(result.curves ?? own.length > 0) && (
         <div class="charts">
-          <Figure study={study} />
+          <Figure receipt={receipt} />
           {own.length > 0 && <OwnCurves curves={own} plan={options} />}
         </div>
       )}
@@ -168,7 +151,7 @@ export function Result({
 }): VNode {
   return (
     <>
-      <Findings study={receipt.study} own={ownCurves} records={records} />
+      <Findings receipt={receipt} own={ownCurves} records={records} />
       {adjusted && (
         <Notice>
           {adjusted.roundedUp > 0 &&

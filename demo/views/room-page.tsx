@@ -87,8 +87,8 @@ export function RoomPage({ session, onRename }: { session: Session; onRename: ()
         </span>
       </h1>
       <div class="stack">
-        {state.warnings.map((warning) => (
-          <Notice tone="bad">{warning}</Notice>
+        {state.warnings.map(({ message }) => (
+          <Notice tone="bad">{message}</Notice>
         ))}
         <Step number={1} at={at}>
           {at === 1 ? (

@@ -101,7 +101,7 @@ function Verified({ receipt }: { receipt: Receipt }): VNode {
       </section>
       <section class="card stack" aria-label="Result">
         <h2>The result</h2>
-        <Findings study={study} />
+        <Findings receipt={receipt} />
         <ul class="rows apart">
           <ReportRow receipt={receipt} />
         </ul>

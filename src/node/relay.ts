@@ -3,7 +3,7 @@ import { Server as TlsServer } from 'node:https';
 import { isIPv6, type AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { InputError, TacitError } from '../errors.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, flagOption } from '../options.js';
 import { listen, stopServer } from './listen.js';
 import { LIMIT_NAMES, readLimits, type RelayLimits } from './relay-limits.js';
 import { RelayRooms } from './relay-rooms.js';
@@ -41,11 +41,6 @@ export interface Relay {
 const describe: RequestListener = (_request, response) => {
   response.writeHead(200, { 'content-type': 'text/plain' }).end('This is a Tacit relay.\n');
 };
-
-function switchOption(name: string, value: boolean): boolean {
-  if (typeof value === 'boolean') return value;
-  throw new InputError('invalid_option', `The option "${name}" must be true or false.`);
-}
 
 function addressOf(server: Server, path = ''): string {
   const bound = server.address();
@@ -85,8 +80,8 @@ export async function startRelay(options: RelayOptions = {}): Promise<Relay> {
   }
   const rooms = new RelayRooms({
     ...readLimits(options),
-    links: switchOption('links', links),
-    trustProxy: switchOption('trustProxy', trustProxy),
+    links: flagOption('links', links),
+    trustProxy: flagOption('trustProxy', trustProxy),
   });
   const server = given ?? (await listen('The relay', { port, host, tls }, describe));
   const url = given ? undefined : addressOf(server, path);

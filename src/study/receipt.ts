@@ -17,6 +17,8 @@ import {
   type SignedStudy,
   type StoredReceipt,
 } from './receipt-format.js';
+import { resultFigure, type Figure } from './report/figure.js';
+import { writeReport } from './report/report.js';
 import { listOf } from './words.js';
 
 async function passes(check: Promise<void>): Promise<boolean> {
@@ -108,6 +110,19 @@ export class Receipt {
   /** An owner's own copy. It adds the salt, with which anyone can test guesses at the file. */
   privateText(): string {
     return writeReceipt(this.#stored);
+  }
+
+  /**
+   * One HTML document that loads nothing: the tables, the figure, the methods, what was revealed, the
+   * R code for the pooled data, and the fingerprint. It holds nothing of a private copy.
+   */
+  reportText(): string {
+    return writeReport(this.study, this.fingerprint);
+  }
+
+  /** The joint curves, or a Cox model's hazard ratios. Undefined if the result has neither. */
+  figure(): Figure | undefined {
+    return resultFigure(this.study);
   }
 
   /** Whether a digest and a witness open a commitment under this receipt's key. */

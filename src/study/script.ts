@@ -13,8 +13,8 @@ import type { StudyState } from './state.js';
 import type { Study } from './study.js';
 import { listOf } from './words.js';
 
-/** What {@link runStudy} does at each choice. A question's `signal` fires if it lapses. */
-export interface Script {
+/** A script: what {@link runStudy} does at each choice. A question's `signal` fires if it lapses. */
+export interface RunStudyOptions {
   role: Role;
   /** An owner's data for a plan. */
   data?: (plan: Plan) => StudyData | undefined | Promise<StudyData | undefined>;
@@ -50,7 +50,7 @@ function deadlock(board: Board, plan: Plan | undefined): MismatchError | undefin
 /** One run of a script, up to one result. */
 class Follower {
   readonly #study: Study;
-  readonly #script: Script;
+  readonly #script: RunStudyOptions;
   readonly #before: StudyState;
   /** The moves that were made and may not have reached the board yet. */
   readonly #made = new Set<unknown>();
@@ -59,7 +59,7 @@ class Follower {
   /** The number of the last proposal of the script's plan. */
   #ownProposal = 0;
 
-  constructor(study: Study, script: Script) {
+  constructor(study: Study, script: RunStudyOptions) {
     this.#study = study;
     this.#script = script;
     this.#before = study.state;
@@ -185,7 +185,7 @@ class Follower {
       resolve(undefined);
       controller.abort();
     };
-    const unsubscribe = this.#study.subscribe(() => {
+    const unsubscribe = this.#study.onChange(() => {
       if (condition()) stop();
     });
     const unwatch = onAbort(this.#script.signal, stop);
@@ -198,7 +198,7 @@ class Follower {
  * stays open, so that it can be called again. Rejects if a step fails, the room ends or the script's
  * plan is declined.
  */
-export async function runStudy(study: Study, script: Script): Promise<StudyResult> {
+export async function runStudy(study: Study, script: RunStudyOptions): Promise<StudyResult> {
   checkOptions(script, ['role', 'data', 'confirm', 'plan', 'decide', 'passphrase', 'signal']);
   if ((script.plan === undefined) === (script.decide === undefined)) {
     throw new InputError('invalid_option', 'Give either "plan" or "decide", to say what may run.');

@@ -57,7 +57,11 @@ export interface StudyState {
   /** The oldest first. They outlive the room. */
   readonly results: readonly StudyResult[];
   /** What the user should know though nothing failed, such as who sent a wrong part of a decryption. */
-  readonly warnings: readonly string[];
+  readonly warnings: readonly {
+    readonly code: string;
+    readonly message: string;
+    readonly party?: string;
+  }[];
   /** Why the last step failed. The room is still there. */
   readonly failure?: Error;
   /** Why the room is gone, or was never joined. `join` starts again. */

@@ -86,7 +86,7 @@ export class Study {
   }
 
   /** Calls `listener` after each change of `state`, until the returned function is called. */
-  subscribe(listener: () => void): () => void {
+  onChange(listener: () => void): () => void {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
   }
@@ -295,8 +295,10 @@ export class Study {
     this.#own = { ...this.#own, key: undefined };
     const share = stay.saved.find(({ keyId }) => keyId === id)?.share ?? new Uint8Array();
     const saved = id === NEW_KEY ? undefined : { share, passphrase };
-    const onWarning = ({ message }: { message: string }): void => {
-      this.#update(stay, { warnings: [...new Set(this.#own.warnings).add(message)] });
+    const onWarning = (warning: StudyState['warnings'][number]): void => {
+      const { warnings } = this.#own;
+      if (warnings.some(({ message }) => message === warning.message)) return;
+      this.#update(stay, { warnings: [...warnings, warning] });
     };
     const done = await this.#run(stay, { stage: saved ? 'load' : 'search' }, async (call) => ({
       key: await obtainKey(room, { ...call, saved, onWarning }),

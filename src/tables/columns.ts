@@ -4,7 +4,7 @@ import { show, showAll, TableError, type Advice, type TableOption } from './erro
 import {
   guessRest,
   headingsLike,
-  likelyColumns,
+  guessHeadings,
   type Columns,
   type Role,
   type TimeColumns,
@@ -56,9 +56,9 @@ export function locate(
 
 function locateRole(table: Table, role: Role, name: string | undefined): number {
   const advice = { remedy: `Name the ${role} column`, option: optionOf(role) };
-  const likely = (): string[] => likelyColumns(table, role);
+  const likely = (): string[] => guessHeadings(table, role);
   if (name !== undefined) return locate(table, name, advice, likely);
-  const dated = role === 'time' && likelyColumns(table, 'start').length > 0;
+  const dated = role === 'time' && guessHeadings(table, 'start').length > 0;
   const otherwise = { remedy: 'Or name the start and end dates', flags: '--start and --end' };
   const lack = `it is not clear which column holds the ${role}`;
   throw unknownColumn(table, lack, likely(), { ...advice, ...(dated && { otherwise }) });

@@ -172,7 +172,7 @@ export function guessPerson(table: Headed): string | undefined {
 }
 
 /** The headings that may well hold something, the likeliest first. */
-export function likelyColumns(
+export function guessHeadings(
   table: Pick<Table, 'header'>,
   role: keyof Columns | keyof TimeColumns,
 ): string[] {

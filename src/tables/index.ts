@@ -9,7 +9,7 @@ export {
   extractRecords,
   type Extracted,
 } from './extract.js';
-export { guessColumns, likelyColumns, type Columns, type TimeColumns } from './headings.js';
+export { guessColumns, guessHeadings, type Columns, type TimeColumns } from './headings.js';
 export { tableLimits } from './limits.js';
 export type { ExtractOptions } from './options.js';
 export { readTable, type ReadTableOptions } from './read.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { groups, outcomes, read, site } from './files.test-support.js';
-import { guessColumns, likelyColumns } from './index.js';
+import { guessColumns, guessHeadings } from './index.js';
 
 const RECORDS = [
   { id: 'p1', time: 2.5, event: true },
@@ -128,6 +128,6 @@ describe('headings', () => {
       'has "PFS_MONTHS", "OS_MONTHS", "days_to_death", "id"',
     );
     await expect(outcomes(lines, { columns: { time: 'gene399x' } })).rejects.toThrow('"gene399"');
-    expect(likelyColumns({ header }, 'start')).toEqual(['dx_date']);
+    expect(guessHeadings({ header }, 'start')).toEqual(['dx_date']);
   });
 });

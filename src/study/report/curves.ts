@@ -131,14 +131,17 @@ export function drawJointCurves(curves: readonly GroupCurve[], plan: Plan, width
   return draw(all, plan, width, curves.at(0)?.points.map(({ time }) => time) ?? []);
 }
 
-/**
- * The Kaplan–Meier curves of a party's own records as an SVG document, with marks for censoring and,
- * for one or two curves, their bands. A group looks as it does in the plan's joint curves.
- */
+/** One group's curve, from a party's own rows. */
+export interface OwnCurve {
+  readonly label: string;
+  readonly points: readonly KaplanMeierPoint[];
+}
+
+/** Such curves as steps, with a cross at each censoring. */
 export function drawOwnCurves(
-  curves: readonly { readonly label: string; readonly points: readonly KaplanMeierPoint[] }[],
+  curves: readonly OwnCurve[],
   plan: Plan,
-  width = 720,
+  { width, banded }: { width: number; banded: boolean },
 ): string {
   const levels = 'groupLevels' in plan ? plan.groupLevels : [];
   const all = curves.map(({ label, points }): Series => {
@@ -151,7 +154,7 @@ export function drawOwnCurves(
       label,
       style: Math.max(0, levels.indexOf(label)),
       line: [[0, 1], ...steps('survival')],
-      band: curves.length <= 2 ? [...steps('upper'), ...steps('lower').reverse()] : [],
+      band: banded ? [...steps('upper'), ...steps('lower').reverse()] : [],
       marks: points
         .filter(({ censored }) => censored > 0)
         .map(({ time, survival }) => ({ at: [time, survival], shape: CROSS })),

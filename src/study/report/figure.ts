@@ -1,14 +1,15 @@
+import type { Plan } from '../plan.js';
 import type { SignedStudy } from '../receipt-format.js';
-import { drawJointCurves } from './curves.js';
+import { drawJointCurves, drawOwnCurves, type OwnCurve } from './curves.js';
 import { drawForest } from './forest.js';
 import { curveTables, type ResultTable } from './tables.js';
 
-/** The figure of a result. */
-export interface ResultFigure {
+/** A plot, with the words and tables that go with it. */
+export interface Figure {
   readonly title: string;
   /** How to read it. */
   readonly note: string;
-  /** Of curves: their figures, and any medians. */
+  /** Of joint curves: their figures, and any medians. */
   readonly points?: ResultTable;
   readonly medians?: ResultTable;
   /** An SVG document of this width, 720 pixels by default, in which labels are text. */
@@ -16,7 +17,7 @@ export interface ResultFigure {
 }
 
 /** The joint curves, or a Cox model's hazard ratios. Undefined if the result has neither. */
-export function resultFigure({ options, result }: SignedStudy): ResultFigure | undefined {
+export function resultFigure({ options, result }: SignedStudy): Figure | undefined {
   if ('status' in result) {
     const { terms } = result;
     return (
@@ -42,5 +43,15 @@ export function resultFigure({ options, result }: SignedStudy): ResultFigure | u
     note: notes.filter(Boolean).join(' '),
     ...curveTables(curves, options.timeUnit),
     draw: (width = 720) => drawJointCurves(curves, options, width),
+  };
+}
+
+/** A party's own curves, from `kaplanMeier`, drawn in the manner of the joint ones of this plan. */
+export function ownFigure(curves: readonly OwnCurve[], plan: Plan): Figure {
+  const banded = curves.length <= 2;
+  return {
+    title: 'Kaplan–Meier plot of your own data',
+    note: `Only you see it. Crosses mark censoring${banded ? ' and the band is a 95% interval' : ''}.`,
+    draw: (width = 720) => drawOwnCurves(curves, plan, { width, banded }),
   };
 }

@@ -2,19 +2,14 @@ import { readFileSync } from 'node:fs';
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { kaplanMeier } from '../../survival/curves/kaplan-meier.js';
-import {
-  checkPlan,
-  describePlan,
-  drawOwnCurves,
-  Receipt,
-  reportOf,
-  resultFigure,
-} from '../index.js';
+import { checkPlan, describePlan, ownFigure, Receipt } from '../index.js';
+import { resultFigure } from './figure.js';
+import { writeReport } from './report.js';
 import { canonical } from '../receipt-format.js';
 
 const text = readFileSync(new URL('../fixtures/receipt-v1.json', import.meta.url), 'utf8');
 const { study: old, private: own } = JSON.parse(text);
-const report = (changes) => reportOf({ study: { ...old, ...changes }, fingerprint: 'f' });
+const report = (changes) => writeReport({ ...old, ...changes }, 'f');
 const decode = (html) => html.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
 const words = (html) => decode(html.replace(/(<[^>]*>|\s)+/g, ' '));
 
@@ -60,8 +55,8 @@ const cox = (name, figures = term) => ({
 
 test('a private copy gives the report of the shared one, with the fingerprint of what was signed', async () => {
   const receipt = await Receipt.verify(text);
-  const html = reportOf(receipt);
-  expect(html).toBe(reportOf(await Receipt.verify(receipt.sharedText())));
+  const html = receipt.reportText();
+  expect(html).toBe((await Receipt.verify(receipt.sharedText())).reportText());
   expect(html).not.toContain(own.salt);
   const signed = canonical({ format: 'tacit-study-receipt', version: 1, study: old });
   expect(html).toContain(createHash('sha256').update(signed).digest('hex'));
@@ -128,7 +123,7 @@ test('extreme and empty results are drawn within bounds', () => {
 
 test("a party's own curves have the numbers at risk beneath round times", () => {
   const { points } = kaplanMeier([1, 2, 2, 3, 4].map((time) => ({ time, event: time !== 3 })));
-  expect(words(drawOwnCurves([{ label: 'mine', points }], plan, 400))).toContain(
+  expect(words(ownFigure([{ label: 'mine', points }], plan).draw(400))).toContain(
     '0 1 2 3 4 Time (weeks) mine Number at risk mine 5 5 4 2 1',
   );
 });

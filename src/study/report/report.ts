@@ -1,7 +1,6 @@
 // The report of one analysis. It is made from the signed part of a receipt, and from nothing else.
 import { describePlan } from '../describe.js';
 import type { SignedStudy } from '../receipt-format.js';
-import type { Receipt } from '../receipt.js';
 import { describeRole } from '../roles.js';
 import { listOf } from '../words.js';
 import { resultFigure } from './figure.js';
@@ -69,11 +68,8 @@ function results(study: SignedStudy): Content {
   ];
 }
 
-/**
- * One HTML document that loads nothing: the tables, the figure, the methods, what was revealed, the
- * R code for the pooled data, and the receipt's fingerprint. It holds nothing of a private copy.
- */
-export function reportOf({ study, fingerprint }: Receipt): string {
+/** The report as one HTML document. */
+export function writeReport(study: SignedStudy, fingerprint: string): string {
   const { date, options, roster } = study;
   const title = options.analysis ? 'Cox regression' : 'Log-rank test';
   const day = date.slice(0, 10);

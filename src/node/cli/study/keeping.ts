@@ -7,7 +7,6 @@ import { readShare } from '../../../keygen/share-file.js';
 import { Paillier } from '../../../schemes/paillier.js';
 import type { SavedShare } from '../../../study/key.js';
 import type { Receipt } from '../../../study/receipt.js';
-import { reportOf } from '../../../study/report/report.js';
 import type { Study } from '../../../study/study.js';
 import { fileError, readSmallFile, writeNew, writeSecret } from '../files.js';
 import { usageError } from '../terminal.js';
@@ -46,7 +45,7 @@ export function saveReceipt(receipt: Receipt, wanted?: string): string {
       throw fileError('write', path, cause);
     }
     if (receipt.owner) writeSecret(privateCopy(path), receipt.privateText());
-    writeNew(reportPath(path), reportOf(receipt));
+    writeNew(reportPath(path), receipt.reportText());
     const shared = `Wrote the receipt to ${path}. Its report is ${reportPath(path)}. Both may be shared with anyone who may see the result.`;
     if (!receipt.owner) return shared;
     return `${shared}\nKeep ${privateCopy(path)} private, with the unchanged data file: it lets anyone test guesses at that file.`;
@@ -95,7 +94,7 @@ export class KeyFile {
   /** Keeps a study's key as soon as it is made. The returned function waits for that. */
   follow(study: Study, tell: (text: string) => void): () => Promise<void> {
     let [seen, work] = [study.state.key, Promise.resolve()];
-    study.subscribe(() => {
+    study.onChange(() => {
       const { key } = study.state;
       if (!key || key === seen) return;
       seen = key;

@@ -2,7 +2,7 @@ import { InputError, PeerLostError } from '../../../errors.js';
 import { printable } from '../../../net/link/log.js';
 import { inspectInvite } from '../../../net/room/invite.js';
 import type { StudyResult } from '../../../study/analysis.js';
-import { runStudy, type Script } from '../../../study/script.js';
+import { runStudy, type RunStudyOptions } from '../../../study/script.js';
 import { Study } from '../../../study/study.js';
 import { Questions, SAFETY_QUESTION } from '../ask.js';
 import { readInvite, readJoinOptions } from '../environment.js';
@@ -23,7 +23,7 @@ function asking(
   questions: Questions,
   owner: Owner | undefined,
   tell: Tell,
-): Pick<Script, 'confirm' | 'decide'> {
+): Pick<RunStudyOptions, 'confirm' | 'decide'> {
   const ask = async (question: string, signal: AbortSignal): Promise<boolean> => {
     const answer = await questions.ask(question, signal);
     if (answer !== undefined || signal.aborted) return answer === true;
@@ -49,7 +49,7 @@ function asking(
 /** Helps with one analysis after another, until the others have left with a result. */
 async function help(
   study: Study,
-  script: Script,
+  script: RunStudyOptions,
   finish: (result: StudyResult) => void,
   tell: Tell,
 ): Promise<void> {
@@ -119,7 +119,7 @@ export async function study(flags: StudyFlags): Promise<void> {
       : flags.anyPlan
         ? { decide: () => true }
         : asking(questions, owner, tell);
-    const script: Script = { ...choices, role, data: owner?.data, passphrase, signal };
+    const script: RunStudyOptions = { ...choices, role, data: owner?.data, passphrase, signal };
     try {
       void party.join();
       if (flags.anyPlan) await help(party, script, finish, tell);

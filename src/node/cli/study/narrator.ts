@@ -60,7 +60,7 @@ export class Narrator {
   /** Follows a study until `stop`. */
   follow(study: Study): void {
     let before = study.state;
-    study.subscribe(() => {
+    study.onChange(() => {
       const { state } = study;
       this.#describe(state, before);
       before = state;
@@ -89,8 +89,8 @@ export class Narrator {
     }
     if (declinedBy !== undefined && before.proposal)
       this.tell(printable(`${declinedBy} declined the proposal.`));
-    for (const warning of state.warnings.slice(before.warnings.length))
-      this.tell(printable(`Warning: ${warning}`));
+    for (const { message } of state.warnings.slice(before.warnings.length))
+      this.tell(printable(`Warning: ${message}`));
     if (run) this.progress.update(run.progress);
     else if (before.run) this.progress.clear();
 

@@ -3,7 +3,6 @@ import { printable } from '../../../net/link/log.js';
 import { describePlan } from '../../../study/describe.js';
 import { MAX_RECEIPT_BYTES } from '../../../study/receipt-format.js';
 import { Receipt } from '../../../study/receipt.js';
-import { reportOf } from '../../../study/report/report.js';
 import { readSmallText, writeNew } from '../files.js';
 import { describeStudy, table } from '../result.js';
 import { note, print, printJson, usageError } from '../terminal.js';
@@ -39,7 +38,7 @@ export async function verify(
       `This is the private copy of "${owner.party}". No data file was given, so none was checked.`,
     );
   if (report !== undefined) {
-    writeNew(report, reportOf(receipt));
+    writeNew(report, receipt.reportText());
     verdicts.push(`Wrote the report to ${report}.`);
   }
   const verdict = verdicts.map(printable).join('\n');
