@@ -50,6 +50,17 @@ export class Dataset extends Store<DatasetState> {
     return role === 'helper' || (!busy && summary !== undefined);
   }
 
+  /** Whether the proposed model takes nothing from this owner of covariates, as a first one may not. */
+  get leftOut(): boolean {
+    const { role, problem } = this.state;
+    return (
+      role === 'features' &&
+      problem?.option === 'covariateColumns' &&
+      problem.code === 'unknown_column' &&
+      problem.column === undefined
+    );
+  }
+
   setRole(role: Role): void {
     this.update({ role, plan: undefined });
     void this.#refresh();

@@ -1,6 +1,6 @@
 import { checkPlan } from 'tacit-mpc/study';
 import { describe, expect, it } from 'vitest';
-import { EMPTY_DRAFT, horizonAbove, toDraft, toPlan } from './draft.js';
+import { EMPTY_DRAFT, horizonAbove, omissionIn, toDraft, toPlan } from './draft.js';
 
 const rows = { ...EMPTY_DRAFT, grid: true, horizon: '100', groupLevels: ' a, b \n\nc\n' };
 
@@ -59,6 +59,18 @@ describe('a draft', () => {
     [{ curves: true, times: '1', minAtRisk: '0' }, 'at risk'],
   ])('is refused with %o', (change, message) => {
     expect(() => checkPlan(toPlan({ ...rows, ...change }, 'rows'))).toThrow(message);
+  });
+
+  it.each([
+    [{}, 'rows', undefined],
+    [{ groupLevels: ' \n' }, 'rows', '“Group labels”'],
+    [{ groupLevels: '' }, 'columns', undefined],
+    [{ stratified: true }, 'rows', '“Stratum labels”'],
+    [{ cox: true }, 'columns', 'one covariate'],
+  ])('with %o by %s is asked for %s', (change, split, words) => {
+    expect(omissionIn({ ...rows, ...change }, split)).toEqual(
+      words && expect.stringContaining(words),
+    );
   });
 
   it("is offered a round horizon above a site's last time, never that time", () => {

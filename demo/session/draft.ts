@@ -83,6 +83,18 @@ const items = (text: string, separator: RegExp): string[] =>
 /** The lines of a text that are not empty. */
 export const lines = (text: string): string[] => items(text, /\n/);
 
+/** The first thing that is still to be filled in, in the form's own words. */
+export function omissionIn(draft: Draft, split: Plan['split']): string | undefined {
+  const byRows = split === 'rows';
+  const labels = (field: string): string =>
+    `Under “${field}”, list those of all sites, or press “Fill these in from my file”.`;
+  if (draft.cox && draft.covariates.length === 0) return 'Add at least one covariate.';
+  if (byRows && !draft.cox && lines(draft.groupLevels).length === 0) return labels('Group labels');
+  if (byRows && draft.stratified && lines(draft.strataLevels).length === 0)
+    return labels('Stratum labels');
+  return undefined;
+}
+
 /** The plan that a draft describes, still to be checked by `checkPlan`. */
 export function toPlan(draft: Draft, split: Plan['split']): Plan {
   const { stratified = false } = draft;

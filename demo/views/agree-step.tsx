@@ -59,13 +59,19 @@ function Consent({ session, proposal }: { session: Session; proposal: Proposal }
   const { plan, by, roles } = proposal;
   const pending = session.others([...proposal.accepted]);
   const { summary, revealed, cautions } = describePlan(plan, session.state);
-  const { ready, state } = session.dataset;
+  const { ready, leftOut, state } = session.dataset;
   return (
     <div class="stack consent" role="group" aria-label="The proposal">
       <p role="status">
         <strong>{by === session.name ? 'You propose' : `${by} proposes`}:</strong> {summary}
       </p>
       <p>{listOf([...roles].map(([name, role]) => `${name} ${describeRole(role)}`))}.</p>
+      {leftOut && (
+        <Notice>
+          This model has none of your covariates yet. Press “Decline or change” to add yours to it.
+          If your file has one of them under another name, choose its column above.
+        </Notice>
+      )}
       <h4>Every party will learn</h4>
       <List items={revealed} />
       <h4>Bear in mind</h4>
@@ -93,6 +99,7 @@ function Consent({ session, proposal }: { session: Session; proposal: Proposal }
           {accepted && `Waiting for ${listOf(pending)} to accept.`}
           {!ready &&
             !state.busy &&
+            !leftOut &&
             (state.problem
               ? 'First settle the problem with your file, above.'
               : 'First choose your file, above.')}

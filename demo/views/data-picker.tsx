@@ -45,7 +45,7 @@ export function DataPicker({ dataset, role }: PickerProps): VNode {
       {preview && <ColumnChoices dataset={dataset} role={role} />}
       <CovariateColumns dataset={dataset} role={role} />
       {preview && <RowFilter dataset={dataset} />}
-      {problem && <Trouble dataset={dataset} problem={problem} />}
+      {problem && !dataset.leftOut && <Trouble dataset={dataset} problem={problem} />}
       {summary && <Findings dataset={dataset} summary={summary} role={role} />}
       {busy && !summary && !problem && (
         <p class="waiting" role="status">

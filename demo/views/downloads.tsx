@@ -35,7 +35,7 @@ export function Downloads({ receipt }: { receipt: Receipt }): VNode {
     <ul class="rows">
       <ReportRow receipt={receipt} />
       <li>
-        <span>The figures above, for a spreadsheet.</span>
+        <span>The numbers above, for a spreadsheet.</span>
         <Button
           onClick={() => {
             download(
@@ -45,7 +45,7 @@ export function Downloads({ receipt }: { receipt: Receipt }): VNode {
             );
           }}
         >
-          Download the figures
+          Download the numbers
         </Button>
       </li>
       <li>

@@ -134,7 +134,7 @@ export function HomePage(props: Props): VNode {
       <SavedKeys />
       <section class="stack">
         <h2>Sample files</h2>
-        <div class="pair">
+        <div class="pair samples">
           {SAMPLES.map(({ credit, files }) => (
             <div class="stack tight">
               <p class="muted">{credit}</p>

@@ -20,10 +20,10 @@ const ASSUMPTIONS = [
 ];
 
 function termRow({ name, coefficient, standardError, hazardRatio, lower, upper, pValue }: CoxTerm) {
-  if (pValue === null) return [name, 'redundant', '', '', '', ''];
+  if (pValue === null) return [name, 'redundant', '', '', ''];
   const [ratio, low, high] = [hazardRatio, lower, upper].map((x) => formatRatio(x ?? 1));
   const logs = [coefficient, standardError].map((x) => (x ?? 0).toPrecision(5));
-  return [name, ratio, `${low} to ${high}`, formatP(pValue), ...logs];
+  return [name, `${ratio} (${low} to ${high})`, formatP(pValue), ...logs];
 }
 
 /** A Cox model: its table, and what that does and does not say. */
@@ -36,7 +36,7 @@ export function ModelResult(props: { result: CoxResult; plan: Plan & { analysis:
     <>
       <DataTable
         caption="Hazard ratios"
-        header={['Term', 'Hazard ratio', '95% interval', 'p-value', 'Coefficient', 'SE']}
+        header={['Term', 'Ratio (95% interval)', 'p-value', 'Coefficient', 'SE']}
         rows={terms.map(termRow)}
       />
       <div class="stack tight">

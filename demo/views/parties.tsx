@@ -41,8 +41,10 @@ export function Parties({ session }: { session: Session }): VNode {
             <strong>
               <bdi>{name}</bdi>
             </strong>{' '}
-            <span class="muted">{name === session.name ? 'you' : link}</span>
-            {route && <small>{route === 'relay' ? ' through the relay' : ' directly'}</small>}
+            <span class="muted">
+              {name === session.name ? 'you' : link}
+              {route && (route === 'relay' ? ' through the relay' : ' directly')}
+            </span>
             {role && <small>{describeRole(role)}</small>}
             {exchanged && <small>{describeTraffic(exchanged)}</small>}
           </li>

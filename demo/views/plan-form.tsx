@@ -2,7 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Plan } from 'tacit-mpc/study';
 import { explain } from '../failure.js';
-import { EMPTY_DRAFT, isUnusual, toDraft, toPlan, type Draft } from '../session/draft.js';
+import {
+  EMPTY_DRAFT,
+  isUnusual,
+  omissionIn,
+  toDraft,
+  toPlan,
+  type Draft,
+} from '../session/draft.js';
 import type { Session } from '../session/session.js';
 import { Button, Form, Notice, TextField } from './controls.js';
 import { ModelFields } from './model-fields.js';
@@ -32,8 +39,16 @@ export function PlanForm({ session, split }: { session: Session; split: Plan['sp
     setProblem(undefined);
   };
   const editor = { draft, byRows, change };
-  const { text, flag } = controlsOf(editor);
+  const { text } = controlsOf(editor);
+  const ask = (cox: boolean): void => {
+    change({ cox });
+    // A site's file is read with a column of groups for the one question, and without for the other.
+    if (session.dataset.state.role === 'site') session.dataset.change({ noGroups: cox });
+  };
   const propose = (): void => {
+    const omission = omissionIn(draft, split);
+    setProblem(omission);
+    if (omission) return;
     try {
       session.study.propose(toPlan(draft, split));
     } catch (error) {
@@ -46,7 +61,12 @@ export function PlanForm({ session, split }: { session: Session; split: Plan['sp
   return (
     <Form onSubmit={propose}>
       {byRows ? (
-        <Either legend="What do you want to know?" choices={ANALYSES} {...flag('cox')} />
+        <Either
+          legend="What do you want to know?"
+          choices={ANALYSES}
+          checked={cox}
+          onChange={ask}
+        />
       ) : (
         <p>
           <strong>{question.title}</strong> <small>{question.about}</small>

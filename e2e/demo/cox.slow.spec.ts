@@ -54,7 +54,9 @@ test('three parties fit Cox models by columns and by rows', async ({ site, visit
     await expectAll([second], 'Ready: 138 records.');
     await addCovariates(first, 'treatment');
     await button(first, 'Propose this analysis').click();
-    await expect(second.getByRole('alert')).toContainText('none of the covariates');
+    await expectAll([second], 'This model has none of your covariates yet.');
+    await expect(button(second, 'Accept and run')).toBeDisabled();
+    await expect(second.getByRole('alert')).toHaveCount(0);
     await button(second, 'Decline or change').click();
     await addCovariates(second, 'karnofsky', 'celltype');
     await second.getByLabel('celltype', { exact: true }).selectOption('squamous');
@@ -65,18 +67,18 @@ test('three parties fit Cox models by columns and by rows', async ({ site, visit
     await expectAccessible(first);
     await pressAll(all, 'Accept and run');
     await expectRows(all, [
-      ['treatment=test', '1.299', '0.8763 to 1.926', '0.19267', '0.26174', '0.20092'],
-      ['karnofsky', '0.9692', '0.9595 to 0.9791', '1.4098e-9', '-0.031271', '0.0051651'],
-      ['celltype=adeno', '3.171', '1.778 to 5.653', '9.1784e-5', '1.1540', '0.29504'],
-      ['celltype=large', '1.484', '0.8534 to 2.580', '0.16206', '0.39463', '0.28224'],
-      ['celltype=smallcell', '2.282', '1.347 to 3.865', '0.0021560', '0.82498', '0.26891'],
+      ['treatment=test', '1.299 (0.8763 to 1.926)', '0.19267', '0.26174', '0.20092'],
+      ['karnofsky', '0.9692 (0.9595 to 0.9791)', '1.4098e-9', '-0.031271', '0.0051651'],
+      ['celltype=adeno', '3.171 (1.778 to 5.653)', '9.1784e-5', '1.1540', '0.29504'],
+      ['celltype=large', '1.484 (0.8534 to 2.580)', '0.16206', '0.39463', '0.28224'],
+      ['celltype=smallcell', '2.282 (1.347 to 3.865)', '0.0021560', '0.82498', '0.26891'],
     ]);
     await expectAll([second], 'That is 137 of your 138 records.');
     await expectAll(all, 'With each unit more of “karnofsky”, the hazard is 3.1% lower.');
     await expectAll(all, 'proportional hazards');
     for (const page of [first, second]) await expectAccessible(page);
     expect(await download(first, button(first, 'Download the report'))).toContain('coxph(');
-    expect(await download(first, button(first, 'Download the figures'))).toMatch(
+    expect(await download(first, button(first, 'Download the numbers'))).toMatch(
       /"chi_square","likelihood_ratio_test",61\.0690/,
     );
   });
@@ -103,8 +105,17 @@ test('three parties fit Cox models by columns and by rows', async ({ site, visit
     await second.getByLabel('Column of “karnofsky”').selectOption('KPS');
     await pressAll(all, 'Accept and run');
     await expectRows(all, [
-      ['karnofsky', '0.9651', '0.9547 to 0.9756', '1.2149e-10', '-0.035563', '0.0055244'],
-      [`treatment=${MARKUP}`, '1.255', '0.8470 to 1.861', '0.25720', '0.22752', '0.20081'],
+      ['karnofsky', '0.9651 (0.9547 to 0.9756)', '1.2149e-10', '-0.035563', '0.0055244'],
+      [`treatment=${MARKUP}`, '1.255 (0.8470 to 1.861)', '0.25720', '0.22752', '0.20081'],
     ]);
+  });
+
+  await test.step('the other question brings the column of groups back', async () => {
+    await button(first, 'Run another analysis').click();
+    await expect(first.getByLabel('Group column')).toHaveCount(0);
+    await first.getByRole('radio', { name: /^Do groups differ/ }).check();
+    await first.getByLabel('Group column').selectOption('treatment');
+    await button(first, 'Propose this analysis').click();
+    await expect(first.getByRole('alert')).toContainText('Under “Group labels”');
   });
 });

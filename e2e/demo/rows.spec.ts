@@ -110,7 +110,7 @@ test('two sites and a helper run studies split by rows', async ({ site, visitor 
     await expectAll(all, helperName);
     await expect(helper.getByRole('row', { name: `${MARKUP} 112 91.58` })).toBeVisible();
     for (const page of all) await expect(page.getByRole('main').locator('img, b')).toHaveCount(0);
-    const figures = await download(helper, button(helper, 'Download the figures'));
+    const figures = await download(helper, button(helper, 'Download the numbers'));
     expect(figures).toContain('"chi_square",,,10.32674195');
     expect(figures).toContain(`"observed","'${FORMULA}",,53\r\n`);
     expect(figures).toContain(`"survival","'${FORMULA}",365,0.5265\r\n`);

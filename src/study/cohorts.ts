@@ -46,13 +46,13 @@ export const ROUNDED_COUNTS =
   "Each site's number of records, rounded up: to a multiple of 32, and above 256 by up to a quarter.";
 
 /** What a party should weigh before a private join. */
-export function overlapCautions(plan: CohortPlan): string[] {
+export function overlapCautions(plan: CohortPlan, label: 'group' | 'level'): string[] {
   if (plan.split !== 'columns' || !isOverlap(plan)) return [];
   const { minMatches = DEFAULT_MIN_MATCHES } = plan;
   return [
     'Two runs on lists that differ by one person show whether that person is on the other list and, through the result, their data. Agree on the lists beforehand, and refuse repeats.',
     'If the matches are as many as the rows of a list, its owner knows that everyone on it matched.',
-    'The result can show whether a group has any match, and so whether a person who is alone in it is on the other list. Merge rare groups first.',
+    `The result can show whether a ${label} has any match, and so whether a person who is alone in it is on the other list. Merge rare ${label}s first.`,
     ...(minMatches < DEFAULT_MIN_MATCHES
       ? [
           `With as few as ${count(minMatches, 'match', 'matches')} allowed, an owner with a short list can tell who is on the other.`,

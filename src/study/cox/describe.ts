@@ -42,11 +42,11 @@ export function describeCox(plan: CoxPlan): PlanDescription {
     revealed: [
       "Each term's coefficient and standard error, to about eight digits, and so its hazard ratio, interval and p-value; or else that it is redundant.",
       'Three tests of the whole model, and how many steps the fit took. If there is no event or no finite estimate, all learn only that, and the steps.',
-      `Whether there are fewer than ${least} records, ${RECORDS_PER_TERM} for each term. If so, nothing is analysed.`,
+      `Whether there are fewer than ${least} records (${RECORDS_PER_TERM} for each term). If so, nothing is analysed.`,
       ...revealedBySplit(plan),
     ],
     cautions: [
-      ...overlapCautions(plan),
+      ...overlapCautions(plan, 'level'),
       'A term that sets a few people apart, such as a rare level or one extreme value, gives figures about those people. An owner who made such a term on purpose would learn of their outcomes.',
       'With few people or events, a party can set the figures against its own rows, and so learn something about the rows of another.',
     ],

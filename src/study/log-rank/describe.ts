@@ -118,7 +118,7 @@ function cautions(plan: LogRankPlan): string[] {
   return [
     ...releaseWarnings(testOptions({ ...plan, release })).map(({ message }) => message),
     ...curveCautions(plan),
-    ...overlapCautions(plan),
+    ...overlapCautions(plan, 'group'),
     ...(isOverlap(plan) && releases(plan)
       ? ["Released figures can show who is on both lists: a median, say, is one person's time."]
       : []),

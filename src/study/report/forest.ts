@@ -43,7 +43,9 @@ export function drawForest(terms: readonly CoxTerm[], width: number): string {
     spaced([1, ...ticks.filter((at) => at >= low && at <= high)], (at) => sign * x(at), 40);
   const ticks = [...outwards(TICKS, 1), ...outwards(SMALL_TICKS, -1).slice(1)];
   return svg(width, bottom + 46, [
-    rule(x(1), 0, x(1), bottom, 0.3),
+    isNarrow
+      ? terms.map((_, i) => rule(x(1), step * (i + 1) - 17, x(1), step * (i + 1) - 3, 0.3))
+      : rule(x(1), 0, x(1), bottom, 0.3),
     rule(left, bottom, right, bottom),
     ticks.map((at) => [rule(x(at), bottom, x(at), bottom + 5), text(x(at), bottom + 15, `${at}`)]),
     text((left + right) / 2, bottom + 34, 'Hazard ratio (95% interval)'),
