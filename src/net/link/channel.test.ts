@@ -101,9 +101,9 @@ test.each([
       confirm,
       () => scope.post('b', 1),
       () => void scope.send('b', 2),
-      () => scope.post('b', new Uint8Array(40_000)),
-      // Now more than a frame's worth is unconfirmed.
-      () => scope.post('b', new Uint8Array(40_000)),
+      () => scope.post('b', new Uint8Array(10_000)),
+      // Now more than 16 KiB are unconfirmed.
+      () => scope.post('b', new Uint8Array(10_000)),
       confirm,
       () => scope.post('b', 3),
       () => undefined,

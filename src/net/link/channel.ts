@@ -17,6 +17,8 @@ import { deferred } from '../../wait.js';
 
 /** The most bytes under way at once. Well below the 16 MiB at which Chromium's buffer overflows. */
 const WINDOW = 4 * 2 ** 20;
+/** The most that go without asking for a confirmation, which also shows that a slow link lives. */
+const UNHURRIED = 2 ** 14;
 /** Refusals are remembered for new links, so their number needs a bound. */
 const MAX_REFUSALS = 1000;
 /** How long to wait for the last word of a party that has all it was sent, in milliseconds. */
@@ -244,9 +246,8 @@ export class Channel {
       if (outbox.position - outbox.confirmed + room > WINDOW) return;
       const size = outbox.available(room);
       if (size === 0) return;
-      // Confirmations also open the window and show that a slow link lives, so few bytes go without.
       const unhurried =
-        outbox.awaited <= outbox.position && outbox.position + size - outbox.confirmed <= room;
+        outbox.awaited <= outbox.position && outbox.position + size - outbox.confirmed <= UNHURRIED;
       const frame = this.#frame(unhurried ? FrameType.unhurried : FrameType.data, size);
       try {
         outbox.read(frame, FRAME_HEAD);

@@ -61,7 +61,8 @@ export class Dialer {
   #silence = 0;
   #framesHeard = 0;
   #cautious = false;
-  #spoiled = { count: 0, delivered: 0 };
+  /** The links that were spoiled while the streams stood at `delivered`, and the ticks since the first. */
+  #spoiled = { count: 0, delivered: -1, ticks: 0 };
 
   constructor(options: DialerOptions) {
     const { channel, initiator, tasks, send } = options;
@@ -106,6 +107,7 @@ export class Dialer {
     const { channel, silenceLimit, connectLimit, initiator } = this.#options;
     if (channel.done) return;
     this.#burst = 0;
+    this.#spoiled.ticks++;
     this.#silence = channel.framesHeard === this.#framesHeard ? this.#silence + 1 : 0;
     this.#framesHeard = channel.framesHeard;
     const hopeless = !this.connected && this.#choice.open().length === 0;
@@ -220,18 +222,23 @@ export class Dialer {
     channel.detach();
     if (channel.done) return;
     log('link', 'info', `The link to "${channel.peer}" has dropped.`);
-    // A link that ends with nothing to carry may have been idle for hours, and proves nothing.
-    const altered = error instanceof TacitError && error.code === ALTERED;
-    if (altered || (attempt.route === 'relay' && channel.owes)) {
-      const { delivered } = channel;
-      const count = delivered === this.#spoiled.delivered ? this.#spoiled.count + 1 : 1;
-      this.#spoiled = { count, delivered };
-    }
-    const hopeless = this.#spoiled.count >= MAX_SPOILED;
+    const hopeless = this.#isSpoiledForGood(attempt, error);
     this.#choice.dropped(attempt, hopeless ? (error ?? hangsUpError()) : error);
     if (hopeless) this.#giveUp();
     else this.#replace();
     this.#report();
+  }
+
+  /** Counts a link that has ended, and says whether the relay will never let anything through. */
+  #isSpoiledForGood({ route }: Attempt, error: unknown): boolean {
+    const { channel, silenceLimit } = this.#options;
+    const { delivered } = channel;
+    const altered = error instanceof TacitError && error.code === ALTERED;
+    // A link that ends with nothing to carry may have been idle for hours, and proves nothing.
+    if (!altered && !(route === 'relay' && channel.owes)) return false;
+    if (delivered !== this.#spoiled.delivered) this.#spoiled = { count: 0, delivered, ticks: 0 };
+    // Hang-ups may be a proxy's bad minute, which is sat out like any outage.
+    return ++this.#spoiled.count >= MAX_SPOILED && (altered || this.#spoiled.ticks >= silenceLimit);
   }
 
   #dropPending(error?: unknown): void {

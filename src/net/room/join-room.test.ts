@@ -315,6 +315,8 @@ describe('refusing', () => {
       expect(error).toMatchObject({ code: 'version_mismatch' });
       expect(error.message).toMatch(/"c" speaks version 1/);
     }
+    // Only the one that met it says so, or those who try again would never hear the end of it.
+    expect(heard().filter(({ message }) => message.foreign)).toHaveLength(1);
   });
 
   test('messages that the relay alters', async () => {

@@ -14,7 +14,7 @@ import {
 } from './messages.js';
 import type { Plan } from './options.js';
 import { Presence, type Candidate } from './presence.js';
-import { Seating } from './seating.js';
+import { Seating, versionMismatch } from './seating.js';
 import type { SignalingChannel } from './signaling.js';
 
 /** Milliseconds between the hellos of a waiting party. */
@@ -52,7 +52,6 @@ export class Lobby {
   #announceDue = false;
   #announcedAt = 0;
   #shown = '';
-  #mismatch: MismatchError | undefined;
 
   constructor(plan: Plan, routes: () => readonly Route[]) {
     const { name, invite, identity, pins } = plan;
@@ -133,7 +132,7 @@ export class Lobby {
 
   /** Says who is here, and what else may explain why the room did not fill. */
   timeoutError(): Error {
-    if (this.#mismatch) return this.#mismatch;
+    if (this.#seating.foreign) return versionMismatch(this.#seating.foreign);
     const { timeout, invite } = this.#plan;
     const present = this.#seating.queue(this.#presence.live()).map(({ name }) => name);
     const missing = Math.max(0, invite.size - present.length);
@@ -182,12 +181,9 @@ export class Lobby {
         const text = `"${refuser.name}" has pinned keys that rule this party out. Check its name and its "identity".`;
         this.#seated.reject(new PeerError('identity_refused', refuser.name, text));
       }
-      const { foreign } = message;
-      if (refuser && foreign) {
-        this.#guard(() => {
-          this.#seating.checkVersion(foreign);
-        });
-      }
+      // This is not passed on, or parties that try again could keep the news going round.
+      if (refuser && message.foreign && !this.#seating.foreign)
+        this.#seated.reject(versionMismatch(message.foreign));
       this.#presence.leave(session);
       this.#update();
     }
@@ -202,27 +198,19 @@ export class Lobby {
 
   #update(): void {
     const seating = this.#seating;
+    if (seating.members ?? seating.foreign) return;
     const live = this.#presence.live();
     const before = seating.roster;
-    this.#guard(() => {
-      seating.update(live);
-      if (seating.roster !== before) this.#announceSoon();
-      this.#show(seating.queue(live).slice(0, this.#plan.invite.size));
-      this.#finishIfLocked();
-    });
-  }
-
-  /** Takes a step towards a seat, unless that is settled. If it throws, joining fails. */
-  #guard(step: () => void): void {
-    if (this.#seating.members ?? this.#mismatch) return;
     try {
-      step();
+      seating.update(live);
     } catch (error) {
-      if (error instanceof MismatchError) {
-        this.#mismatch = error;
-        setTimeout(this.#seated.reject, LAST_ANSWERS, error);
-      } else this.#seated.reject(error);
+      if (error instanceof MismatchError) setTimeout(this.#seated.reject, LAST_ANSWERS, error);
+      else this.#seated.reject(error);
+      return;
     }
+    if (seating.roster !== before) this.#announceSoon();
+    this.#show(seating.queue(live).slice(0, this.#plan.invite.size));
+    this.#finishIfLocked();
   }
 
   #finishIfLocked(): void {

@@ -226,6 +226,16 @@ describe('a relay that cannot be trusted', () => {
     });
   });
 
+  test('may hang up on data for less than the silence that is allowed', async () => {
+    const { both, middle } = await room();
+    const [a, b] = await both({ route: 'relay', silenceTimeout: 60_000 });
+    let hangUps = 0;
+    middle.tamper = (frame, { client }) =>
+      frame.length > 1000 && hangUps++ < 15 ? (client.terminate(), []) : [frame];
+    await a.send('b', new Uint8Array(2000));
+    expect(await b.recv('a')).toHaveLength(2000);
+  });
+
   test('may hang up on an idle link any number of times', async () => {
     const { both, middle } = await room();
     const [a, b] = await both({ route: 'relay', silenceTimeout: 3000 });

@@ -41,6 +41,12 @@ function duplicateIdentity(name: string): TacitError {
   return new TacitError('duplicate_identity', message);
 }
 
+/** The error for a party that speaks another version of the protocol. */
+export function versionMismatch({ name, version }: Speaker): MismatchError {
+  const message = `"${name}" speaks version ${version} of Tacit's protocol, and this party version ${PROTOCOL_VERSION}. Use the same release everywhere.`;
+  return new MismatchError('version_mismatch', message);
+}
+
 /** One party's side of agreeing on who is in the room. */
 export class Seating {
   /** The proposal that this party holds. */
@@ -49,7 +55,7 @@ export class Seating {
   members: Candidate[] | undefined;
   /** The session that a pin ruled out. */
   refused: string | undefined;
-  /** The party that was found to speak another version. */
+  /** The party that this one has itself heard speak another version. */
   foreign: Speaker | undefined;
   readonly #terms: Terms;
   #turns = 0;
@@ -69,7 +75,7 @@ export class Seating {
     const { self } = this.#terms;
     for (const visitor of live) {
       const { roster } = visitor.hello;
-      this.checkVersion(visitor.hello);
+      this.#checkVersion(visitor.hello);
       if (roster?.locked && !roster.members.includes(self.session)) this.#refuseSelf(roster);
       this.#checkPin(visitor);
     }
@@ -141,14 +147,10 @@ export class Seating {
     );
   }
 
-  /** Throws if a party speaks another version of the protocol. */
-  checkVersion({ name, version }: Speaker): void {
+  #checkVersion({ name, version }: Speaker): void {
     if (version === PROTOCOL_VERSION) return;
     this.foreign = { name, version };
-    throw new MismatchError(
-      'version_mismatch',
-      `"${name}" speaks version ${version} of Tacit's protocol, and this party version ${PROTOCOL_VERSION}. Use the same release everywhere.`,
-    );
+    throw versionMismatch(this.foreign);
   }
 
   #checkPin({ name, publicKey, session }: Visitor): void {
