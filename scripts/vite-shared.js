@@ -49,32 +49,32 @@ function workerSource() {
   };
 }
 
-/** In browser builds, gives simple-peer small stand-ins for the Node modules that it asks for. */
+/** In browser builds, makes simple-peer an ES module that has small stand-ins for what it requires. */
 function peerShims() {
-  const shims = {
-    'readable-stream': 'stream',
-    buffer: 'stream',
-    randombytes: 'random',
-    debug: 'debug',
-  };
+  const names = 'getBrowserRTC, randombytes, stream, errCode, Buffer';
+  const shims = `import { ${names} } from ${JSON.stringify(fromRoot('src/net/link/peer-shims.ts'))};`;
   return {
     name: 'peer-shims',
     enforce: 'pre',
-    resolveId(source, importer, { ssr }) {
-      const applies = !ssr && Object.hasOwn(shims, source) && importer?.includes('/simple-peer/');
-      return applies ? fromRoot(`src/net/link/shims/${shims[source]}.ts`) : null;
+    transform(code, id, { ssr } = {}) {
+      if (ssr || !id.endsWith('/node_modules/simple-peer/index.js')) return null;
+      const requires = /^const .* = require\(.*$/gm;
+      if (code.match(requires)?.length !== 7) this.error('simple-peer has changed: see peerShims.');
+      const body = code.replace(requires, '').replace('module.exports =', 'export default');
+      return `${shims}\n${body}`;
     },
   };
 }
 
-/** What no bundler can tell is unused in a dependency: methods that the library never reaches. */
+/** What no bundler can tell is unused in a dependency: methods for media, streams and debugging. */
 const UNUSED = {
-  'simple-peer/index.js': 'addStream addTrack replaceTrack removeTrack removeStream',
+  'simple-peer/index.js':
+    'addStream addTrack replaceTrack removeTrack removeStream addTransceiver _requestMissingTransceivers _onTrack _write _onFinish _debug',
   '@msgpack/msgpack/dist.esm/Decoder.mjs':
     'appendBuffer decodeMulti decodeAsync decodeArrayStream decodeStream decodeMultiAsync',
 };
 
-/** In browser builds, drops those methods, and simple-peer's lines for `debug`. */
+/** In browser builds, empties those methods, and drops simple-peer's calls of `_debug`. */
 function trimDependencies() {
   return {
     name: 'trim-dependencies',
@@ -88,7 +88,7 @@ function trimDependencies() {
       const methods = new RegExp(method, 'gm');
       if (code.match(methods)?.length !== names.length)
         this.error(`${file} has changed: see UNUSED.`);
-      return code.replace(methods, '').replaceAll('this._debug(', 'false && this._debug(');
+      return code.replace(methods, '$3() {}').replaceAll('this._debug(', 'false && this._debug(');
     },
   };
 }
