@@ -22,7 +22,7 @@ export function explain(error: unknown): string {
     return `Something went wrong: ${error instanceof Error ? error.message : 'no reason given'}`;
   }
   if (error.code === 'aborted') return 'You cancelled this step.';
-  if (error.code === 'invalid_option') return error.message.replace('is NaN', 'is not a number');
+  if (error.code === 'invalid_plan') return error.message.replace('is NaN', 'is not a number');
   const cause = NETWORK[codeOf(error.cause)];
   if (error instanceof PeerError && error.code === 'connection_failed') {
     const why = cause ?? `Check that both are on a network. ${NO_RELAY}`;

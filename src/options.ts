@@ -12,7 +12,7 @@ export const OPTION_NAMES: ReadonlySet<string> = new Set(
   dropIncomplete encode encoding end events eventValue fallback features finite format
   fractionalBits from groupLevels groups horizon host iceServers iceTransportPolicy id identity
   idleTimeout ignoreCase ignoreIdFormat ignoreSpace initiator integerBits keepDefaults key keyFile
-  keyLength length level limits links littleEndian log marshal match max maxAddressClients
+  keyLength leaveOut length level limits links littleEndian log marshal match max maxAddressClients
   maxAddressLinks maxAddressRate maxBigintBits maxBytes maxDepth maxItems maxLength maxLinkRate
   maxLinks maxMessageRate maxMessageSize maxQueuedBytes maxRoomRate maxRooms medians
   messageTimeout min minAtRisk minEvents minGroupSize minMatches missing name onClose onError
@@ -22,7 +22,7 @@ export const OPTION_NAMES: ReadonlySet<string> = new Set(
   schemes seed serializer server shape sheet signal signaling signed silenceTimeout sink size
   start statisticalSecurity step steps strataLevels sync tag threshold ties timeColumns timeout
   times tls to tolerance topic transport trialDivisionBound truncate trustProxy type unknown
-  unmarshal url value verify waitForRelay where withoutIds witness workers`.split(/\s+/),
+  unmarshal url value verify waitForRelay where witness workers`.split(/\s+/),
 );
 
 /** The names of an options type, of any member if it is a union. */
@@ -82,6 +82,14 @@ export function checkOptions<Options>(options: Options, known: Names<Options>): 
   if (typeof options === 'object' && options !== null) refuseUnknown(options, known, false);
 }
 
+/** For a call in which an option that is passed over does harm: refuses all that the library lacks. */
+export function checkAllOptions<Options extends object>(
+  options: Options,
+  known: Names<Options>,
+): void {
+  refuseUnknown(options, known, true);
+}
+
 /** Returns an option after checking that it is true or false. */
 export function flagOption(name: string, value: unknown): boolean {
   if (typeof value === 'boolean') return value;
@@ -106,14 +114,19 @@ export interface Audience {
 /**
  * For a call that chooses who sees a value: whom `to` or `receivers` names, if either is given. A
  * slip here would show the value to everyone, so anything but the library's own names is refused.
+ * So is a list of `parties` that leaves out one of the `others` who would then see it.
  */
 export function audienceOf<Options extends Audience>(
   options: Options,
   known: Names<Options>,
+  others: readonly string[] = [],
 ): readonly string[] | undefined {
   requireObject(options, AUDIENCE_REMEDY);
   refuseUnknown(options, [...new Set(['to', 'receivers', ...known])], true);
-  const { to, receivers } = options;
+  const { to, receivers, parties } = options as Audience & { parties?: unknown };
+  if (!(to ?? receivers) && Array.isArray(parties) && others.some((it) => !parties.includes(it))) {
+    throw new InputError('invalid_option', `There is no option "parties". ${AUDIENCE_REMEDY}`);
+  }
   const key = (names: unknown): string =>
     JSON.stringify(Array.isArray(names) ? [...new Set(names)].sort() : names);
   if (to !== undefined && receivers !== undefined && key(to) !== key(receivers)) {

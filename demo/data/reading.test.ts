@@ -41,10 +41,8 @@ it('refuses groups that cannot be compared, before any other party waits for the
   const lines = Array.from({ length: 33 }, (_, id) => `${id},g${id}`);
   const many = await read(`id,group\n${lines.join('\n')}`);
   expect(() => extract(many, 'groups', { columns: {} })).toThrow('33 different values');
-  expect(extract(many, 'groups', { columns: {}, withoutIds: ['7'] }).summary.groups).toHaveLength(
-    32,
-  );
-  expect(() => extract(table, 'groups', { columns: {}, withoutIds: ['1', '3'] })).toThrow(
+  expect(extract(many, 'groups', { columns: {}, leaveOut: ['7'] }).summary.groups).toHaveLength(32);
+  expect(() => extract(table, 'groups', { columns: {}, leaveOut: ['1', '3'] })).toThrow(
     '1 different value',
   );
 });

@@ -27,7 +27,7 @@ export interface Settings {
   readonly missing?: readonly string[];
   readonly dropIncomplete?: boolean;
   /** Split by columns: people whom the other owner had to leave out. */
-  readonly withoutIds?: readonly string[];
+  readonly leaveOut?: readonly string[];
   /** Split by rows: the owner has said that what looks like a repeated id is none. */
   readonly rowsArePeople?: boolean;
   /** Split by rows: the file is for a Cox model. */
@@ -101,14 +101,14 @@ export function guessSettings(
 
 /** The reader's options. */
 export function toOptions(role: Role, settings: Settings): ExtractOptions {
-  const { dated, dateOrder, eventValue, decimal, missing, dropIncomplete, withoutIds } = settings;
+  const { dated, dateOrder, eventValue, decimal, missing, dropIncomplete, leaveOut } = settings;
   const { time, start, end, fallback, ...columns } = settings.columns;
   const conditions = Object.entries(settings.where ?? {}).filter(([, { length }]) => length > 0);
   return {
     columns: dated ? columns : { ...columns, time },
     timeColumns: dated ? { start, end, fallback } : { fallback },
     where: Object.fromEntries(conditions),
-    withoutIds: role === 'site' ? undefined : withoutIds,
+    leaveOut: role === 'site' ? undefined : leaveOut,
     // A proposed model names the covariates.
     covariates: settings.noGroups ? [] : undefined,
     covariateColumns: settings.covariateColumns,

@@ -33,7 +33,6 @@ function play(session: Session, role: Role): void {
   const file = SAMPLES[0].files.find((file) => file.role === role);
   dataset.setRole(role);
   if (file) void dataset.openSample(file);
-  void study.join();
   const data = () => dataset.settled().then(session.data);
   runStudy(study, { role, plan: EXAMPLE_PLAN, data }).catch(() => undefined);
 }

@@ -5,7 +5,7 @@ import { download, toPng } from '../download.js';
 import { Notice } from './controls.js';
 
 const SVG = 'image/svg+xml';
-const MAX_WIDTH = 720;
+const [MIN_WIDTH, MAX_WIDTH] = [200, 720];
 
 /** `draw` must stay the same between renders unless the data changes. `file` has no ending. */
 export function Chart({ title, note, file, draw }: Figure & { file: string }): VNode {
@@ -16,7 +16,10 @@ export function Chart({ title, note, file, draw }: Figure & { file: string }): V
     const redraw = (): void => {
       const width = Math.min(holder.current?.clientWidth ?? 0, MAX_WIDTH);
       if (width === 0 || width === drawn) return;
-      const { documentElement } = new DOMParser().parseFromString(draw((drawn = width)), SVG);
+      const { documentElement } = new DOMParser().parseFromString(
+        draw(Math.max(MIN_WIDTH, (drawn = width))),
+        SVG,
+      );
       holder.current?.replaceChildren(documentElement);
     };
     const observer = new ResizeObserver(() => requestAnimationFrame(redraw));

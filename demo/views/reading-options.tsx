@@ -130,9 +130,9 @@ export function ReadingOptions({ dataset, role }: { dataset: Dataset; role: Owne
           <ValueLines
             label="Ids to leave out"
             hint="One on each line: for people whom the other owner lacks."
-            values={settings.withoutIds ?? []}
-            onChange={(withoutIds) => {
-              dataset.change({ withoutIds });
+            values={settings.leaveOut ?? []}
+            onChange={(leaveOut) => {
+              dataset.change({ leaveOut });
             }}
           />
         )}

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { InputError } from 'tacit-mpc';
-import { Receipt } from 'tacit-mpc/study';
+import { describeRole, Receipt } from 'tacit-mpc/study';
 import { tableLimits } from 'tacit-mpc/tables';
 import { explain } from '../failure.js';
 import { formatDate, shortHex } from '../format.js';
@@ -76,7 +76,7 @@ function Verified({ receipt }: { receipt: Receipt }): VNode {
   const { study } = receipt;
   const rows = study.roster.map(({ name, role, publicKey }) => [
     name,
-    role,
+    describeRole(role),
     shortHex(publicKey, 32),
   ]);
   return (

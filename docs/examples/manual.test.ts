@@ -131,7 +131,6 @@ test('the example in study-engine.md runs, beside two other parties with a saved
   const { records } = tables.extractGroups(table, { columns: { group: 'sex' } });
   const others = ['groups', 'helper'].map((role) => {
     const party = new Study(link, { name: role });
-    party.join();
     return study.runStudy(party, {
       role,
       decide: () => true,

@@ -1,6 +1,7 @@
 import { coreCount, startThread } from '#threads';
 import { integerOption, onAbort, throwIfAborted } from '../call.js';
 import { AbortError, TacitError } from '../errors.js';
+import { checkOptions } from '../options.js';
 import { chunks, concat } from '../math/arrays.js';
 import type { Jobs, Reply, Request, Thread, ThreadEvents } from './thread.js';
 
@@ -47,7 +48,9 @@ export class Workers {
   #idleTimer: ReturnType<typeof setTimeout> | undefined;
   #closed = false;
 
-  constructor({ size = Math.min(coreCount(), 8), url }: WorkersOptions = {}) {
+  constructor(input: WorkersOptions = {}) {
+    checkOptions(input, ['size', 'url']);
+    const { size = Math.min(coreCount(), 8), url } = input;
     this.size = integerOption('size', size, 1, 256);
     this.#url = url;
   }

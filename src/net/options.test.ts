@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { Workers } from '../compute/workers.js';
 import { connect } from '../node/connect.js';
 import { startRelay } from '../node/relay.js';
 import { Communicator } from './communicator/communicator.js';
@@ -55,6 +56,13 @@ describe('choosing who sees a value', () => {
     expect(await flushed()).toEqual([]);
   });
 
+  test('broadcast refuses "parties" that leave a peer out, and no others', async () => {
+    const { pool, flushed } = three();
+    await expect(pool.broadcast('secret', { parties: ['c'] })).rejects.toThrow('give { to:');
+    await pool.broadcast('public', { parties: pool.parties });
+    expect(await flushed()).toEqual(['b: public', 'c: public']);
+  });
+
   test('a call that sends to every rank refuses to be narrowed', async () => {
     const { world, flushed } = three();
     await expect(world.broadcast(0, 1, { to: [1] })).rejects.toThrow(/every rank.*scatterv/);
@@ -79,6 +87,7 @@ test.each([
   ['runParties', 'messageTimeout', () => runParties(2, () => 1, { messageTimout: 1 })],
   ['the log', 'level', () => runParties(2, () => 1, { log: { levl: 'info' } })],
   ['createTestNetwork', 'cutRate', () => createTestNetwork(2, { cutrate: 0.5 })],
+  ['Workers', 'size', () => new Workers({ sise: 1 })],
   ['createInvite', 'relay', () => createInvite({ size: 2, relays: 'ws://127.0.0.1' })],
   ['joinRoom', 'pins', () => joinRoom(invite, { name: 'a', pin: {} })],
   ['connect', 'route', () => connect({ routes: 'relay' })],

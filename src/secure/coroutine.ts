@@ -23,6 +23,11 @@ export type Declared<List extends readonly { type: SecretType }[]> = {
   >;
 };
 
+/** A coroutine that returns a list of secrets, with one declaration for each. */
+export function coroutine<Arguments extends unknown[], const List extends readonly Returned[]>(
+  returns: List,
+  body: (secure: Secure, ...args: Arguments) => NoInfer<Declared<List> | Promise<Declared<List>>>,
+): (secure: Secure, ...args: Arguments) => Declared<List>;
 /**
  * Turns an async function into a secure operation: a call returns its placeholder at once, and the
  * function runs in the background with a program counter of its own. It must use only the `secure`
@@ -39,11 +44,6 @@ export function coroutine<
     ...args: Arguments
   ) => NoInfer<Secret<T, S['length']> | Promise<Secret<T, S['length']>>>,
 ): (secure: Secure, ...args: Arguments) => Secret<T, S['length']>;
-/** A coroutine that returns a list of secrets, with one declaration for each. */
-export function coroutine<Arguments extends unknown[], const List extends readonly Returned[]>(
-  returns: List,
-  body: (secure: Secure, ...args: Arguments) => NoInfer<Declared<List> | Promise<Declared<List>>>,
-): (secure: Secure, ...args: Arguments) => Declared<List>;
 export function coroutine(
   returns: Returned | readonly Returned[],
   body: (secure: Secure, ...args: unknown[]) => unknown,

@@ -152,6 +152,7 @@ describe('slips', () => {
     [['a']],
     ['a'],
     [{ only: ['a'] }],
+    [{ parties: ['a'] }],
     [{ to: ['a'], receivers: ['b'] }],
   ])('open(x, %j) opens nothing', async (options) => {
     const ids = [];
@@ -160,6 +161,25 @@ describe('slips', () => {
     });
     expect(codes(results)).toEqual(all('invalid_option'));
     expect(ids.filter((id) => id?.endsWith('open'))).toEqual([]);
+  });
+
+  test.each([
+    ['too many secrets', (secure, x) => secure.mean(x, x)],
+    ['too many secrets', (secure, x) => secure.add(x, x, x)],
+    ['too many secrets', (secure, x) => secure.sort(x, x)],
+    ['{ descending: true }', (secure, x) => secure.sort(x, (a, b) => b - a)],
+    ['no option "order"', (secure, x) => secure.sort(x, { order: 'desc' })],
+  ])('an argument that would be passed over is refused: %s', async (words, slip) => {
+    const results = await settle((secure) => slip(secure, enter(secure, 'integer', [1, 2])));
+    for (const { reason } of results) expect(reason.message).toContain(words);
+  });
+
+  test('an operation still serves as the callback of map and reduce', async () => {
+    const results = await settle((secure) => {
+      const xs = [1, 2, 3].map((value) => enter(secure, 'integer', value));
+      return secure.open(xs.map(secure.neg).reduce(secure.add));
+    });
+    expect(results.map(({ value }) => value)).toEqual([-6n, -6n, -6n]);
   });
 
   test.each([

@@ -60,8 +60,8 @@ export type Unshaped<T extends SecretType, Value> = Omit<InputOptions<T>, 'shape
 /** A plain vector or matrix. */
 export type PlainArray = readonly Scalar[] | readonly (readonly Scalar[])[];
 
-/** The dimensions of a plain vector or matrix. */
-export type DimensionsOf<Value> = Value extends readonly Scalar[] ? 1 : 2;
+/** The dimensions of a plain vector or matrix. A value of the type `any` counts as a scalar. */
+export type DimensionsOf<Value> = 0 extends 1 & Value ? 0 : Value extends readonly Scalar[] ? 1 : 2;
 
 /** A secret boolean, or a public one. */
 export type Truth = Secret<'boolean'> | boolean;
@@ -126,15 +126,9 @@ export interface Secure {
     secret: Secret<T, D>,
     options?: { receivers?: undefined },
   ): Promise<Opened<T, D>>;
-  /** Gives the `receivers` the value. The others learn nothing, and get `undefined`. */
-  open<T extends SecretType, D extends Dimensions>(
-    secret: Secret<T, D>,
-    options: { receivers?: readonly string[] },
-  ): Promise<Opened<T, D> | undefined>;
   /** Gives the parties in `to` the value. The others learn nothing, and get `undefined`. */
   open<T extends SecretType, D extends Dimensions>(
     secret: Secret<T, D>,
-    // eslint-disable-next-line @typescript-eslint/unified-signatures -- a released signature stays as it is
     options: { to: readonly string[] | undefined },
   ): Promise<Opened<T, D> | undefined>;
   /** Gives every party the values of a list or an object of secrets, in one step. */
@@ -144,6 +138,12 @@ export interface Secure {
     secrets: All,
     options: { to?: readonly string[]; receivers?: readonly string[] },
   ): Promise<AllOpened<All> | undefined>;
+  /** Gives the `receivers` the value. The others learn nothing, and get `undefined`. */
+  open<T extends SecretType, D extends Dimensions>(
+    secret: Secret<T, D>,
+    // eslint-disable-next-line @typescript-eslint/unified-signatures -- a released signature stays as it is, and last
+    options: { receivers?: readonly string[] },
+  ): Promise<Opened<T, D> | undefined>;
 
   /** x + y. */
   add<X extends Operand, Y extends Operand>(x: X, y: Y): Arithmetic<X | Y>;

@@ -6,6 +6,7 @@ import * as inputs from './operations/inputs.js';
 import * as matrices from './operations/matrices.js';
 import * as ordering from './operations/ordering.js';
 import * as statistics from './operations/statistics.js';
+import { Secret } from './secret.js';
 import type { Secure } from './secure-types.js';
 import type { Thread } from './session.js';
 
@@ -24,7 +25,13 @@ export function secureOn(thread: Thread): Secure {
   };
   const bound = Object.entries(operations).map(([name, run]) => [
     name,
-    run.bind(undefined, thread),
+    (...args: never[]) => {
+      // `map` and `reduce` pass more arguments too, but no secrets.
+      if (!args.slice(run.length - 1).some((extra: unknown) => extra instanceof Secret))
+        return run(thread, ...args);
+      const message = `"${name}" was given too many secrets. Give the rest in a list, in its options or in another call.`;
+      throw new InputError('invalid_option', message);
+    },
   ]);
   const secure = Object.fromEntries(bound) as Secure;
   threads.set(secure, thread);

@@ -44,6 +44,10 @@ expectTypeOf(secure.inputAll({ type: 'fixed', value: [[1]] })).toEqualTypeOf<
 expectTypeOf(secure.input({ from: 'a', type: 'fixed', value: untyped })).toEqualTypeOf<
   Secret<'fixed', 0>
 >();
+// eslint-disable-next-line @typescript-eslint/no-unsafe-assignment
+const loose = { type: 'integer', value: untyped } as const;
+expectTypeOf(secure.inputAll(loose)).toEqualTypeOf<Secret<'integer', 0>[]>();
+expectTypeOf(secure.constant(loose)).toEqualTypeOf<Secret<'integer', 0>>();
 expectTypeOf(secure.input({ from: 'a', type: 'fixed', shape: [2], value: [1, 2] })).toEqualTypeOf<
   Secret<'fixed', 1>
 >();

@@ -50,6 +50,8 @@ export interface StudyResult {
   readonly adjusted?: LogRankResult['adjusted'];
 }
 
+const readingSchema = v.pipe(v.record(v.string(), v.unknown()), v.stringifyJson());
+
 /** Returns an owner's data after checking that it suits the plan. */
 export function checkData(plan: Plan, role: OwnerRole, data: StudyData | undefined): StudyData {
   const shape = v.object({
@@ -58,8 +60,12 @@ export function checkData(plan: Plan, role: OwnerRole, data: StudyData | undefin
     file: v.string(),
   });
   if (!data || !v.safeParse(shape, data).success) {
-    const message = `In the role "${role}", a party must give its data as { bytes, records, file }.`;
+    const message = `In the role "${role}", a party must give its data as a function that returns { bytes, records, file }.`;
     throw new InputError('invalid_option', message);
+  }
+  // It is written only once the analysis has run, when a fault would cost everyone the receipt.
+  if (!v.safeParse(readingSchema, data.reading ?? {}).success) {
+    throw new InputError('invalid_option', 'The "reading" of the data must be a JSON object.');
   }
   methodOf(plan).checkRecords(role, data.records);
   return data;

@@ -1,18 +1,19 @@
 // What the parties have told each other between protocols. Every party applies the same actions in
 // the same order, so all hold the same board and start each protocol from the same action.
 import * as v from 'valibot';
-import { canRun, soundPlanSchema, type Plan } from './plan.js';
+import { InputError } from '../errors.js';
+import { canRun, firstDifference, soundPlanSchema, type Plan } from './plan.js';
 import { roleSchema, splitOf, type Role, type Split } from './roles.js';
 
 /** A vote for this instead of a saved key's id. */
 export const NEW_KEY = 'new';
 
-const keyId = v.pipe(v.string(), v.maxLength(64));
+export const keyIdSchema = v.pipe(v.string(), v.maxLength(64));
 /** What a party that follows a script will do. Its role will not change. */
 const scriptSchema = v.picklist(['proposes', 'answers']);
 export const actionSchema = v.variant('type', [
-  v.strictObject({ type: v.literal('confirm'), saved: v.array(keyId) }),
-  v.strictObject({ type: v.literal('vote'), key: keyId }),
+  v.strictObject({ type: v.literal('confirm'), saved: v.array(keyIdSchema) }),
+  v.strictObject({ type: v.literal('vote'), key: keyIdSchema }),
   v.strictObject({ type: v.literal('no-key') }),
   v.strictObject({ type: v.literal('role'), role: roleSchema, script: v.optional(scriptSchema) }),
   v.strictObject({ type: v.literal('propose'), plan: soundPlanSchema }),
@@ -79,6 +80,17 @@ export const boardSplit = (board: Board): Split | undefined => splitOf(castOf(bo
 
 /** Whether the parties' roles are those that a plan needs. */
 export const fitsBoard = (board: Board, plan: Plan): boolean => canRun(castOf(board), plan);
+
+/** The open proposal, if it is the very one that a user saw: its number alone comes again in a new room. */
+export function stillOpen({ proposal }: Board, seen: Proposal): Proposal | undefined {
+  const { number, plan, roles } = Object(seen) as Partial<Proposal>;
+  if (!plan || !(roles instanceof Map)) {
+    throw new InputError('invalid_option', 'Give the whole proposal, as "state.proposal" has it.');
+  }
+  if (!proposal || proposal.number !== number) return undefined;
+  const sameRoles = [...proposal.roles].every(([party, role]) => roles.get(party) === role);
+  return sameRoles && firstDifference(proposal.plan, plan) === undefined ? proposal : undefined;
+}
 
 function answer(board: Board, party: string, accepts: boolean, number: number): Turn {
   const { proposal } = board;

@@ -4,8 +4,8 @@ import type { Table } from '../tables/table.js';
 import { readForCox } from './cox/records.js';
 import { readForLogRank } from './log-rank/records.js';
 import type { StudyRecord } from './method.js';
-import { methodOf, suitsPlan, type Plan } from './plan.js';
-import { suitsSplit, type OwnerRole, type Role } from './roles.js';
+import { methodOf, parsePlan, suitsPlan, type Plan } from './plan.js';
+import { checkRole, suitsSplit, type OwnerRole, type Role } from './roles.js';
 
 /** Throws unless a party in this role has a part in the plan. */
 export function checkPart(role: Role, plan: Plan): void {
@@ -18,7 +18,8 @@ export function checkPart(role: Role, plan: Plan): void {
 
 /**
  * The records that an owner would bring to a plan or, with no plan yet, all that the options
- * describe: for a Cox regression if they have `covariates`, even none. Throws an `InputError` if they do not suit it. The notes say what it would change.
+ * describe: for a Cox regression if they have `covariates`, even none. Throws an `InputError` if
+ * they do not suit it. The notes say what it would change.
  */
 export function readRecords(
   table: Table,
@@ -26,8 +27,14 @@ export function readRecords(
   options: ExtractOptions = {},
   plan?: Plan,
 ): Extracted<StudyRecord> {
+  if (checkRole(role) === 'helper') {
+    throw new InputError('invalid_option', 'A helper has no records to read. Give no data.');
+  }
+  if ('split' in options) {
+    throw new InputError('invalid_option', 'The plan comes after the options, which may be {}.');
+  }
   const isCox = role === 'features' || (role !== 'groups' && options.covariates !== undefined);
   if (!plan) return (isCox ? readForCox : readForLogRank)(table, role, options);
-  checkPart(role, plan);
+  checkPart(role, parsePlan(plan));
   return methodOf(plan).read(table, role, options);
 }

@@ -1,12 +1,15 @@
 // What a study promises about privacy, whatever its analysis.
+import { integerOption } from '../call.js';
+import { MAX_PARTIES } from '../net/pool/names.js';
 import type { PlanDescription } from './method.js';
-import { methodOf, type Plan } from './plan.js';
+import { methodOf, parsePlan, type Plan } from './plan.js';
 
 /** The most parties that can pool what they saw and learn nothing, given an honest majority. */
 export const thresholdFor = (size: number): number => Math.floor((size - 1) / 2);
 
 /** How many parties of a study together could read everything, as a sentence. */
 export const describeTrust = (size: number, threshold = thresholdFor(size)): string => {
+  integerOption('size', size, 3, MAX_PARTIES);
   // A key from a larger room has a higher threshold than this room's secret sharing can.
   const enough = Math.min(threshold, thresholdFor(size)) + 1;
   return `Any ${enough} of the ${size} parties could read everything if they pooled what they saw.`;
@@ -21,7 +24,7 @@ export interface Setting {
 
 /** A plan in plain words, for a party to read before it accepts. */
 export function describePlan(plan: Plan, { key, results = [] }: Setting = {}): PlanDescription {
-  const { summary, revealed, cautions, sent } = methodOf(plan).describe();
+  const { summary, revealed, cautions, sent } = methodOf(parsePlan(plan)).describe();
   const sends = ([role, own]: [string, readonly string[]]): [string, string[]] => [
     role,
     [

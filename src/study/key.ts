@@ -1,8 +1,11 @@
 // The joint key of a study.
+import * as v from 'valibot';
 import type { CallOptions } from '../call.js';
+import { InputError } from '../errors.js';
 import { DistributedPaillier } from '../keygen/distributed-paillier.js';
 import type { Pool } from '../net/pool/pool.js';
 import type { SchemeOptions } from '../schemes/warnings.js';
+import { keyIdSchema } from './board.js';
 import { thresholdFor } from './describe.js';
 
 const KEY_LENGTH = 2048;
@@ -13,6 +16,15 @@ export interface SavedShare {
   readonly keyId: string;
   /** From the key's `exportShare`. */
   readonly share: Uint8Array;
+}
+
+const savedSchema = v.array(v.object({ keyId: keyIdSchema, share: v.instance(Uint8Array) }));
+
+/** Returns what the option `savedShares` gave, after checking it. */
+export function checkSaved(saved: readonly SavedShare[]): readonly SavedShare[] {
+  if (v.safeParse(savedSchema, saved).success) return saved;
+  const message = `The option "savedShares" must give a list of { keyId, share }: a key's id, and the bytes from its exportShare.`;
+  throw new InputError('invalid_option', message);
 }
 
 interface KeyOptions extends Required<CallOptions>, SchemeOptions {

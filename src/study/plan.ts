@@ -57,8 +57,8 @@ function checkTimeUnit({ timeUnit }: Plan): void {
   );
 }
 
-/** Returns a copy of a plan. Throws an `InputError` if it is not one that a study can run. */
-export function checkPlan(plan: unknown): Plan {
+/** Returns a copy of a plan after checking its form alone, as a receipt's has been. */
+export function parsePlan(plan: unknown): Plan {
   const parsed = v.safeParse(planSchema, plan);
   if (!parsed.success) {
     const [issue] = parsed.issues;
@@ -67,17 +67,30 @@ export function checkPlan(plan: unknown): Plan {
     const problem = unknown
       ? 'is not an option. Check its spelling'
       : `must be ${issue.expected?.replace(' | NaN', '').replace(/[()]/g, '') ?? 'valid'}`;
+    const remedy = place === 'analysis' ? ' For a log-rank test, leave it out.' : '';
     const missing = issue.input === undefined && !unknown;
     throw new InputError(
       'invalid_plan',
       place === undefined
         ? 'A plan is a JSON object, as "tacit logrank --write-plan" writes it.'
-        : `In the plan, "${place}" ${missing ? 'is missing' : problem}.`,
+        : `In the plan, "${place}" ${missing ? 'is missing' : problem}.${remedy}`,
     );
   }
-  checkTimeUnit(parsed.output);
-  methodOf(parsed.output).check();
   return parsed.output;
+}
+
+/** Returns a copy of a plan. Throws an `InputError` if it is not one that a study can run. */
+export function checkPlan(plan: unknown): Plan {
+  const parsed = parsePlan(plan);
+  checkTimeUnit(parsed);
+  try {
+    methodOf(parsed).check();
+  } catch (cause) {
+    throw cause instanceof InputError
+      ? new InputError('invalid_plan', cause.message, { cause })
+      : cause;
+  }
+  return parsed;
 }
 
 /** For a plan from another party. */

@@ -114,6 +114,12 @@ export const writeReceipt = (stored: StoredReceipt): string =>
 
 /** The inverse of `writeReceipt`. It checks the form, and no signature. */
 export function parseReceipt(text: string): StoredReceipt {
+  if (typeof text !== 'string') {
+    throw new InputError(
+      'invalid_option',
+      "Give a receipt as its file's text, not parsed or as bytes.",
+    );
+  }
   const head = v.pipe(
     v.string(),
     v.maxLength(MAX_RECEIPT_BYTES),

@@ -22,7 +22,7 @@ export const roleSchema = v.picklist(Object.keys(ROLES) as Role[]);
 export const checkRole = (role: Role): Role => choose('role', role, roleSchema.options);
 
 /** What a party in this role does, in words that follow its name. */
-export const describeRole = (role: Role): string => ROLES[role].does;
+export const describeRole = (role: Role): string => ROLES[checkRole(role)].does;
 
 /** Whether a party in this role has a part in this split. */
 export const suitsSplit = (role: Role, split: Split): boolean =>

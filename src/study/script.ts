@@ -2,7 +2,7 @@
 import { onAbort, throwIfAborted } from '../call.js';
 import { AbortError, InputError, MismatchError, PeerError } from '../errors.js';
 import type { Room } from '../net/room/options.js';
-import { checkOptions } from '../options.js';
+import { checkAllOptions } from '../options.js';
 import { deferred } from '../wait.js';
 import type { StudyData, StudyResult } from './analysis.js';
 import { boardSplit, fitsBoard, type Board, type Proposal } from './board.js';
@@ -194,12 +194,12 @@ class Follower {
 }
 
 /**
- * Makes every move of a study that has been told to `join`, until it has one more result. The room
+ * Makes every move of a study, from joining if it has not, until it has one more result. The room
  * stays open, so that it can be called again. Rejects if a step fails, the room ends or the script's
  * plan is declined.
  */
 export async function runStudy(study: Study, script: RunStudyOptions): Promise<StudyResult> {
-  checkOptions(script, ['role', 'data', 'confirm', 'plan', 'decide', 'passphrase', 'signal']);
+  checkAllOptions(script, ['role', 'data', 'confirm', 'plan', 'decide', 'passphrase', 'signal']);
   if ((script.plan === undefined) === (script.decide === undefined)) {
     throw new InputError('invalid_option', 'Give either "plan" or "decide", to say what may run.');
   }
@@ -211,5 +211,10 @@ export async function runStudy(study: Study, script: RunStudyOptions): Promise<S
   const role = checkRole(script.role);
   const plan = script.plan === undefined ? undefined : checkPlan(script.plan);
   if (plan) checkPart(role, plan);
+  if (role !== 'helper' && typeof script.data !== 'function') {
+    const message = `In the role "${role}", the option "data" must be a function that returns this party's data.`;
+    throw new InputError('invalid_option', message);
+  }
+  if (!study.hasBegun) void study.join();
   return new Follower(study, { ...script, plan }).follow();
 }

@@ -87,6 +87,59 @@ describe('a party', () => {
     expect([owner.state.accepted, owner.state.proposal.accepted.size]).toEqual([false, 0]);
   });
 
+  it('is told of its own slips, which the others never see', async () => {
+    const studies = await meet('site', 'site', 'helper');
+    const [owner] = studies;
+    expect(() => owner.propose(columns)).toThrow('roles do not fit this plan');
+    expect(() => owner.confirm(false)).toThrow('only when all have read the same');
+    owner.propose(rows);
+    await studies.reach(({ proposal }) => proposal);
+    const { proposal } = owner.state;
+    expect(() => owner.decline(proposal.plan)).toThrow('Give the whole proposal');
+    await expect(owner.accept(proposal.plan, nobody)).rejects.toThrow('Give the whole proposal');
+    await owner.accept(proposal, nobody());
+    expect(owner.state.failure.message).toContain('as a function');
+    for (const reading of ['as is', { size: 1n }]) {
+      await owner.accept(proposal, () => ({ ...nobody(), reading }));
+      expect(owner.state.failure.message).toContain('must be a JSON object');
+    }
+    expect(studies.map(({ state }) => state.ended)).toEqual(Array(3).fill(undefined));
+  });
+
+  it('accepts a copy of the proposal, and none that differs from it', async () => {
+    const studies = await meet('site', 'site', 'helper');
+    const [owner] = studies;
+    owner.propose(rows);
+    await studies.reach(({ proposal }) => proposal);
+    const copy = structuredClone(owner.state.proposal);
+    await owner.accept({ ...copy, plan: { ...rows, rho: 1 } }, nobody);
+    await owner.accept({ ...copy, roles: new Map(copy.roles).set('c', 'site') }, nobody);
+    expect(owner.state.accepted).toBe(false);
+    await owner.accept(copy, nobody);
+    expect(owner.state.accepted).toBe(true);
+  });
+
+  it('ends at saved shares of the wrong form, before it sends them', async () => {
+    const invite = createInvite({ size: 3 });
+    const savedShares = () => [{ id: 'x', share: new Uint8Array() }];
+    const options = { signaling: new Bus(), transport: new Wires(), savedShares };
+    const studies = [...'abc'].map((name) => new Study(invite, { ...options, name }));
+    await Promise.all(studies.map((study) => study.join()));
+    const messages = studies.map(({ state }) => state.ended.message);
+    expect(messages).toContainEqual(expect.stringContaining('{ keyId, share }'));
+  });
+
+  it('is closed by its signal, also while a script is joining it', async () => {
+    const stop = new AbortController();
+    const signaling = new Bus();
+    const options = { name: 'a', signaling, transport: new Wires(), signal: stop.signal };
+    const study = new Study(createInvite({ size: 3 }), options);
+    const running = runStudy(study, { role: 'helper', decide: () => true });
+    await until(() => signaling.recording.length > 0);
+    stop.abort();
+    await expect(running).rejects.toMatchObject({ name: 'AbortError' });
+  });
+
   it('stops, and names the sender, at a message that it cannot read', async () => {
     const [first, second] = await meet();
     await libraryScope(second.state.room, 'board').send('a', { type: 'role', role: 'owner' });
@@ -202,6 +255,14 @@ describe('scripts', () => {
       await expect(runStudy(study, script)).rejects.toMatchObject({ name: 'InputError' });
     },
   );
+
+  it.each([
+    [{ role: 'helper', plan: rows, onConfirm: () => false }, 'no option "onConfirm"'],
+    [{ role: 'site', plan: rows, data: nobody() }, '"data" must be a function'],
+  ])('refuse %j before joining', async (script, message) => {
+    const study = new Study(createInvite({ size: 3 }), { name: 'a' });
+    await expect(runStudy(study, script)).rejects.toThrow(message);
+  });
 
   it('never accept by default', async () => {
     const study = new Study(createInvite({ size: 3 }), { name: 'a' });

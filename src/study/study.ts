@@ -1,15 +1,24 @@
 // One party's way through a study. It knows nothing of the face that shows it.
-import type { CallOptions, Progress } from '../call.js';
+import { onAbort, throwIfAborted, type CallOptions, type Progress } from '../call.js';
 import { InputError } from '../errors.js';
 import { closedError } from '../net/pool/scope.js';
 import { inspectInvite } from '../net/room/invite.js';
 import { checkJoinOptions, type JoinOptions, type Room } from '../net/room/options.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, requireObject } from '../options.js';
 import { joinRoom } from '../schemes/rooms.js';
 import { ignore } from '../wait.js';
 import { analyse, checkData, type StudyData } from './analysis.js';
-import { apply, emptyBoard, NEW_KEY, type Action, type Board, type Proposal } from './board.js';
-import { obtainKey, type SavedShare } from './key.js';
+import {
+  apply,
+  emptyBoard,
+  fitsBoard,
+  NEW_KEY,
+  stillOpen,
+  type Action,
+  type Board,
+  type Proposal,
+} from './board.js';
+import { checkSaved, obtainKey, type SavedShare } from './key.js';
 import { leaveRoom, withPatience } from './patience.js';
 import { checkPlan, type Plan } from './plan.js';
 import { comparePurposes } from './purpose.js';
@@ -18,8 +27,8 @@ import { sequence } from './sequencer.js';
 import { describeStage } from './stages.js';
 import { viewOf, type OwnState, type Run, type StudyState } from './state.js';
 
-/** Options of a {@link Study}: those of `joinRoom`, with more patient defaults. */
-export interface StudyOptions extends Omit<JoinOptions, 'signal'> {
+/** Options of a {@link Study}: those of `joinRoom`, with more patient defaults. `signal` closes it. */
+export interface StudyOptions extends JoinOptions {
   /** The shares that this party has kept of keys that it made with this room's parties. */
   savedShares?: (room: Room) => readonly SavedShare[] | Promise<readonly SavedShare[]>;
 }
@@ -55,9 +64,11 @@ export class Study {
   #own: OwnState = { board: emptyBoard([]), present: [], lost: [], results: [], warnings: [] };
   #state = viewOf(this.#own);
   #stay = newStay();
+  #begun = false;
   #role: Extract<Action, { type: 'role' }> | undefined;
 
   constructor(invite: string, options: StudyOptions) {
+    requireObject(options, 'Give at least { name }.');
     checkOptions(options, ['name', 'savedShares']);
     checkJoinOptions(options);
     this.size = inspectInvite(invite).size;
@@ -69,6 +80,7 @@ export class Study {
     this.name = options.name;
     this.#invite = invite;
     this.#options = options;
+    onAbort(options.signal, () => void this.close());
   }
 
   get state(): StudyState {
@@ -83,6 +95,14 @@ export class Study {
   /** @internal */
   get hasConfirmed(): boolean {
     return this.#stay.confirmed === true;
+  }
+
+  /**
+   * Whether `join` or `close` has been called.
+   * @internal
+   */
+  get hasBegun(): boolean {
+    return this.#begun;
   }
 
   /** Calls `listener` after each change of `state`, until the returned function is called. */
@@ -105,6 +125,7 @@ export class Study {
     this.#own = { board: emptyBoard([]), present: [], lost: [], results, warnings };
     this.#update(stay, {});
     try {
+      throwIfAborted(options.signal);
       const room = await joinRoom(this.#invite, {
         ...withPatience(options),
         signal,
@@ -119,7 +140,7 @@ export class Study {
       });
       try {
         await comparePurposes(room, 'study').agreed;
-        stay.saved = (await savedShares?.(room)) ?? [];
+        stay.saved = checkSaved((await savedShares?.(room)) ?? []);
         signal.throwIfAborted();
       } catch (error) {
         await leaveRoom(room, { deliver: false });
@@ -153,8 +174,13 @@ export class Study {
   }
 
   /** Says that all parties have the same safety code. When all have, the key is made. */
-  confirm(): void {
+  confirm(): void;
+  confirm(agreed?: unknown): void {
     const stay = this.#stay;
+    if (!this.#own.room || agreed === false) {
+      const message = 'Call confirm() only when all have read the same "state.room.safetyCode".';
+      throw new InputError('not_confirmed', message);
+    }
     if (!stay.submit) return;
     stay.confirmed = true;
     stay.submit({ type: 'confirm', saved: stay.saved.map(({ keyId }) => keyId) });
@@ -177,9 +203,14 @@ export class Study {
     this.#stay.submit?.(role);
   }
 
-  /** Proposes a plan for `state.split`. Throws what {@link checkPlan} throws. */
+  /** Proposes a plan. Throws what {@link checkPlan} throws, and if `state.roles` cannot run it. */
   propose(plan: Plan): void {
     const checked = checkPlan(plan);
+    if (!fitsBoard(this.#own.board, checked)) {
+      const message =
+        "The parties' roles do not fit this plan. Wait until all have chosen, or change the plan.";
+      throw new InputError('invalid_plan', message);
+    }
     this.#stay.submit?.({ type: 'propose', plan: checked });
   }
 
@@ -193,15 +224,15 @@ export class Study {
   ): Promise<void> {
     const stay = this.#stay;
     const { board, accepted, key } = this.#own;
-    // The very plan and roles that the user saw, and not just their number.
-    const current = board.proposal?.plan === proposal.plan ? board.proposal : undefined;
+    const current = stillOpen(board, proposal);
     const role = this.#role?.role;
     if (!current || !role || !key || !stay.confirmed || accepted === current.number) return;
     if (current.roles.get(this.name) !== role) return;
     const { number, plan } = current;
     this.#update(stay, { accepted: number, failure: undefined });
     try {
-      const data = role === 'helper' ? undefined : checkData(plan, role, await load?.(plan));
+      const loaded = role !== 'helper' && typeof load === 'function' ? await load(plan) : undefined;
+      const data = role === 'helper' ? undefined : checkData(plan, role, loaded);
       if (this.#own.accepted !== number) return;
       stay.consent = { number, data };
       stay.submit?.({ type: 'accept', number });
@@ -213,8 +244,10 @@ export class Study {
   }
 
   /** Declines a proposal, also one that this party has accepted and others have not yet. */
-  decline({ number }: Proposal): void {
+  decline(proposal: Proposal): void {
     const stay = this.#stay;
+    const number = stillOpen(this.#own.board, proposal)?.number;
+    if (number === undefined) return;
     if (this.#own.accepted === number) {
       stay.consent = undefined;
       this.#update(stay, { accepted: undefined });
@@ -236,6 +269,7 @@ export class Study {
 
   async #leave(how: { deliver: boolean }): Promise<void> {
     const stay = this.#stay;
+    this.#begun = true;
     stay.controller.abort();
     stay.running?.abort();
     stay.submit = stay.consent = undefined;

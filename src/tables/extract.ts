@@ -1,4 +1,5 @@
 import { choose } from '../net/link/log.js';
+import { requireObject } from '../options.js';
 import type { CoxOutcomeRecord, CoxSiteRecord, FeatureRecord } from '../survival/cox/types.js';
 import type { Remarks } from './column-values.js';
 import { locateColumns } from './columns.js';
@@ -55,7 +56,7 @@ function requireRows({ name: file, rows }: Table): void {
 function listRoles({ matched, outcomes, groups }: Contents, options: ExtractOptions): Role[] {
   const stratified = options.columns?.stratum !== undefined || options.strataLevels !== undefined;
   const roles: (Role | false)[] = [
-    (matched || options.columns?.id !== undefined || Boolean(options.withoutIds?.length)) && 'id',
+    (matched || options.columns?.id !== undefined || Boolean(options.leaveOut?.length)) && 'id',
     ...(outcomes ? outcomeRoles(options) : []),
     groups && 'group',
     outcomes && stratified && 'stratum',
@@ -205,6 +206,7 @@ export function extractCovariates<List extends keyof CoxLists>(
   options: ExtractOptions,
 ): Extracted<CoxLists[List]> {
   choose('list', list, ['records', 'outcomes', 'features']);
+  requireObject(options, 'Give at least { covariates }.');
   const contents = { matched: list !== 'records', outcomes: list !== 'features' };
   return extract(table, { ...contents, groups: false, covariates: true }, options);
 }

@@ -1,4 +1,5 @@
 // What the usual headings mean.
+import { choose } from '../net/link/log.js';
 import { foldLabel, type Cell } from './cells.js';
 import { isCalendarYear } from './dates.js';
 import type { Table } from './table.js';
@@ -176,6 +177,7 @@ export function guessHeadings(
   table: Pick<Table, 'header'>,
   role: keyof Columns | keyof TimeColumns,
 ): string[] {
+  choose('role', role, Object.keys(SIGNS));
   const guessed = GUESSED.find((each) => each === role);
   const signs = SIGNS[role].map((sign) => table.header.filter((name) => sign.test(letters(name))));
   return [...new Set([...(guessed ? fitting(table, guessed) : []), ...signs].flat())];

@@ -30,7 +30,7 @@ export interface ExtractOptions {
   /** Leaves out rows with a missing value, which are otherwise an error. */
   dropIncomplete?: boolean;
   /** Leaves out these people, such as the other owner's `droppedIds`. */
-  withoutIds?: readonly (string | number)[];
+  leaveOut?: readonly (string | number)[];
   /** Letter case and leading zeros do not count in ids, as with this option of `logRank`. */
   ignoreIdFormat?: boolean;
   /** The groups that may occur. Records get these spellings. */
@@ -52,7 +52,7 @@ const NAMES = [
   'where',
   'missing',
   'dropIncomplete',
-  'withoutIds',
+  'leaveOut',
   'ignoreIdFormat',
   'groupLevels',
   'strataLevels',
@@ -72,7 +72,7 @@ function demand(holds: boolean, option: string, expected: string): void {
 
 /** Refuses options that cannot be meant, whatever the table. */
 export function checkExtractOptions(options: ExtractOptions): void {
-  const { columns, timeColumns = {}, where = {}, missing = [], withoutIds = [] } = options;
+  const { columns, timeColumns = {}, where = {}, missing = [], leaveOut = [] } = options;
   checkOptions(options, NAMES);
   checkOptions(columns, ['id', 'time', 'event', 'group', 'stratum']);
   checkOptions(timeColumns, TIME_COLUMNS);
@@ -90,7 +90,7 @@ export function checkExtractOptions(options: ExtractOptions): void {
   demand(isObject(timeColumns), 'timeColumns', 'an object of headings');
   demand(isObject(options.covariateColumns ?? {}), 'covariateColumns', 'an object of headings');
   demand(isList(missing), 'missing', 'a list of marks');
-  demand(isList(withoutIds), 'withoutIds', 'a list of ids');
+  demand(isList(leaveOut), 'leaveOut', 'a list of ids');
   const isCondition = (value: unknown): boolean =>
     [value].flat().length > 0 && isList([value].flat());
   const conditions = isObject(where) && Object.values(where).every(isCondition);

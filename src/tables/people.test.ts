@@ -136,7 +136,7 @@ describe('rows that are left out', () => {
   });
 
   test('are not incomplete if a filter or a list of ids removed them', async () => {
-    const options = { where: { redcap_repeat_instrument: '' }, withoutIds: [3] };
+    const options = { where: { redcap_repeat_instrument: '' }, leaveOut: [3] };
     expect(await outcomes(lines, options)).toMatchObject({
       summary: { records: 2 },
       dropped: 0,
@@ -157,7 +157,7 @@ describe('rows that are left out', () => {
 
   test('are found by ids of any format, if that was agreed', async () => {
     const ids = ['id,arm', 'P01,a', 'P02,b', 'p2,', 'P03,b'];
-    const options = { ignoreIdFormat: true, dropIncomplete: true, withoutIds: ['p3'] };
+    const options = { ignoreIdFormat: true, dropIncomplete: true, leaveOut: ['p3'] };
     expect(await groups(ids, options)).toMatchObject({
       records: [{ id: 'P01' }, { id: 'P02' }],
       droppedIds: [],

@@ -86,7 +86,7 @@ export function selectRows(
   const fold = options.ignoreIdFormat ? foldId : (text: string): string => text;
   const personIn = (row: number): string | undefined =>
     id && !lacks(id, row) ? fold(toId(table.rows[row][id.index])) : undefined;
-  const without = new Set(options.withoutIds?.map((each) => fold(toId(each))));
+  const without = new Set(options.leaveOut?.map((each) => fold(toId(each))));
 
   const [kept, dropped, listed]: number[][] = [[], [], []];
   for (const row of filterRows(table, options.where ?? {}, remarks)) {
@@ -108,6 +108,14 @@ export function selectRows(
   if (listed.length > 0) {
     const rows = counted(listed.length, 'row');
     remarks.notes.push(`${at({ file: table.name })}: left out ${rows} with a listed id.`);
+  }
+  // Someone who has withdrawn consent must not stay in because of a slip in an id.
+  const absent = without.size - new Set(listed.map(personIn)).size;
+  if (absent > 0) {
+    const ids = counted(absent, 'id');
+    remarks.notes.push(
+      `${at({ file: table.name })}: found no row for ${ids} of those to leave out.`,
+    );
   }
 
   const column = (field: Field): Column => {

@@ -114,7 +114,7 @@ export function open(
   options: Audience = {},
 ): Promise<unknown> {
   const { parties } = thread.shamir;
-  const audience = audienceOf(options, []);
+  const audience = audienceOf(options, [], thread.shamir.rounds.pool.peers);
   const receivers =
     options.to === undefined
       ? selectNames('receivers', audience ?? parties, parties)

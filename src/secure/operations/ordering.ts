@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.js';
 import { concat } from '../../math/arrays.js';
 import { MAX_POSITIONS } from '../../math/fields/narrow.js';
-import { checkOptions, flagOption } from '../../options.js';
+import { checkOptions, flagOption, requireObject } from '../../options.js';
 import { not, type Word } from '../../sharing/binary.js';
 import { toWord } from '../../sharing/conversions.js';
 import { Permutation } from '../../sharing/permutation.js';
@@ -39,15 +39,14 @@ function reorder(
 }
 
 export function sort(thread: Thread, given: Rows, options: SortOptions = {}): Rows {
-  if (options instanceof Secret || Array.isArray(options)) {
-    throw new InputError(
-      'invalid_option',
-      'The options must be an object. Give a key as { by: key }.',
-    );
-  }
+  // A comparison function, or another library's word for these, would give the wrong order.
+  const remedy = 'Give a key as { by: key }, and a direction as { descending: true }.';
+  requireObject(options, remedy);
   checkOptions(options, ['by', 'descending']);
-  const { by = given } = options;
-  const descending = flagOption('descending', options.descending ?? false);
+  const { by = given, descending: reversed = false, ...others } = options;
+  const other = Object.keys(others).at(0);
+  if (other) throw new InputError('invalid_option', `There is no option "${other}". ${remedy}`);
+  const descending = flagOption('descending', reversed);
   const keys = isList(by) ? by : [by];
   if (keys.length === 0 || (by === given && given instanceof Secret && given.shape.length === 2)) {
     const message = 'To sort rows, give a secret vector, or a list of them, as the option "by".';

@@ -17,10 +17,11 @@ interface Common {
 export type CoxPlan = Common & (ByColumns | ByRows);
 
 const labels = v.array(v.string());
+const factor = v.strictObject({ name: v.string(), levels: labels });
 const common = {
   analysis: v.literal('cox'),
   timeUnit: v.optional(v.string()),
-  covariates: v.array(v.union([v.string(), v.strictObject({ name: v.string(), levels: labels })])),
+  covariates: v.array(v.lazy((covariate) => (typeof covariate === 'object' ? factor : v.string()))),
   ties: v.picklist(['efron', 'breslow']),
 };
 

@@ -1,4 +1,7 @@
-import type { Plan } from '../plan.js';
+import * as v from 'valibot';
+import { integerOption } from '../../call.js';
+import { InputError } from '../../errors.js';
+import { parsePlan, type Plan } from '../plan.js';
 import type { SignedStudy } from '../receipt-format.js';
 import { drawJointCurves, drawOwnCurves, type OwnCurve } from './curves.js';
 import { drawForest } from './forest.js';
@@ -12,9 +15,12 @@ export interface Figure {
   /** Of joint curves: their figures, and any medians. */
   readonly points?: ResultTable;
   readonly medians?: ResultTable;
-  /** An SVG document of this width, 720 pixels by default, in which labels are text. */
+  /** An SVG document of this width, from 200 pixels and 720 by default, in which labels are text. */
   readonly draw: (width?: number) => string;
 }
+
+const widthOf = (width = 720): number =>
+  integerOption('width', Number.isFinite(width) ? Math.round(width) : width, 200, 10_000);
 
 /** The joint curves, or a Cox model's hazard ratios. Undefined if the result has neither. */
 export function resultFigure({ options, result }: SignedStudy): Figure | undefined {
@@ -24,7 +30,7 @@ export function resultFigure({ options, result }: SignedStudy): Figure | undefin
       terms && {
         title: 'Hazard ratios',
         note: 'For one unit more, or against the reference level, with the other terms held fixed. Right of 1, events come sooner.',
-        draw: (width = 720) => drawForest(terms, width),
+        draw: (width) => drawForest(terms, widthOf(width)),
       }
     );
   }
@@ -42,16 +48,22 @@ export function resultFigure({ options, result }: SignedStudy): Figure | undefin
     title: 'Joint survival curves',
     note: notes.filter(Boolean).join(' '),
     ...curveTables(curves, options.timeUnit),
-    draw: (width = 720) => drawJointCurves(curves, options, width),
+    draw: (width) => drawJointCurves(curves, options, widthOf(width)),
   };
 }
 
 /** A party's own curves, from `kaplanMeier`, drawn in the manner of the joint ones of this plan. */
 export function ownFigure(curves: readonly OwnCurve[], plan: Plan): Figure {
+  const curve = v.object({ label: v.string(), points: v.instance(Array) });
+  if (!v.safeParse(v.pipe(v.array(curve), v.nonEmpty()), curves).success) {
+    const message = 'Give one or more curves as { label, points }, with the points of kaplanMeier.';
+    throw new InputError('invalid_option', message);
+  }
+  parsePlan(plan);
   const banded = curves.length <= 2;
   return {
     title: 'Kaplan–Meier plot of your own data',
     note: `Only you see it. Crosses mark censoring${banded ? ' and the band is a 95% interval' : ''}.`,
-    draw: (width = 720) => drawOwnCurves(curves, plan, { width, banded }),
+    draw: (width) => drawOwnCurves(curves, plan, { width: widthOf(width), banded }),
   };
 }

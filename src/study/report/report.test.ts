@@ -76,7 +76,11 @@ describe('the methods', () => {
   test.each([
     [plan, /same people.*Greenwood.*median.*Paillier/, /stratif|rounded up|G-rho/],
     [{ ...plan, match: 'overlap', stratified: true }, /31 people on every.*stratified/, /Paillier/],
-    [{ ...plan, release: { curves: curvePlan } }, /Kaplan–Meier/, /Greenwood|median/],
+    [
+      { ...plan, release: { events: false, curves: curvePlan } },
+      /Kaplan–Meier/,
+      /Greenwood|median/,
+    ],
     [{ ...rows, rho: 1 }, /G-rho test with rho = 1/, /rounded|Paillier|Kaplan|linked/],
     [{ ...rows, horizon: 90, step: 7 }, /multiples of 7.*censored at 90/, /Paillier/],
   ])('say what ran, and no more (%#)', (options, said, unsaid) => {

@@ -61,9 +61,9 @@ function results(study: SignedStudy): Content {
   return [
     remarks(study).map((remark) => remark && markup`<p>${remark}</p>`),
     resultTables(study).map(table),
-    figure?.medians && table(figure.medians),
     figure &&
       markup`\n<figure><div role="img" aria-label="${figure.title}">${new Markup(figure.draw())}</div><figcaption><b>${figure.title}.</b> ${figure.note}</figcaption></figure>`,
+    figure?.medians && table(figure.medians),
     figure?.points && table(figure.points),
   ];
 }

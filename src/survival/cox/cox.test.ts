@@ -89,6 +89,7 @@ describe('coxRegression', () => {
     [{ covariates: ['x0', 'toString'] }, /No party holds the covariate "toString"/],
     [{ ties: 'exact' }, /"efron" or "breslow"/],
     [{ tie: 'efron' }, /Did you mean "ties"/],
+    [{ strata: 'x0' }, /no option "strata"/],
     [{ to: ['a'] }, /Every party gets the result/],
     [{ strataLevels: [0, 1] }, /strata are on the outcomes/],
   ])('refuses %j', async (change, message) => {

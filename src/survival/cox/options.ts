@@ -5,7 +5,7 @@ import { resolveMatching, type Matching } from '../../cohort/matching.js';
 import { InputError, MismatchError } from '../../errors.js';
 import { agree, failTogether } from '../../net/pool/agree.js';
 import { listNames } from '../../net/pool/names.js';
-import { checkOptions } from '../../options.js';
+import { checkAllOptions, checkOptions } from '../../options.js';
 import type { Rounds } from '../../sharing/rounds.js';
 import { checkThreshold } from '../../sharing/shamir.js';
 import { checkLevels } from '../cohorts.js';
@@ -84,7 +84,7 @@ export function checkCovariates(covariates: readonly Covariate[]): Variable[] {
 
 /** Checks the public options that do not depend on the parties, and fills in their defaults. */
 export function resolveSettings(options: CoxOptions): Settings {
-  checkOptions(options, [
+  checkAllOptions(options, [
     ...(['covariates', 'ties', 'records', 'strataLevels', 'outcomes', 'features'] as const),
     ...(['match', 'minMatches', 'ignoreIdFormat', 'threshold', 'signal', 'onProgress'] as const),
   ]);

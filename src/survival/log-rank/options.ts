@@ -74,6 +74,9 @@ function checkNames(options: LogRankOptions): void {
   if (has([options, release?.curves], 'minGroupSize')) {
     throw invalid('The option "minGroupSize" belongs in "release". Move it there.');
   }
+  if (has([release, release?.curves], 'minMatches')) {
+    throw invalid('The option "minMatches" belongs beside "match". Move it there.');
+  }
   for (const name of ['minAtRisk', 'minEvents', ...CURVE_EXTRAS]) {
     if (!has([options, release], name)) continue;
     throw invalid(`The option "${name}" belongs in "release.curves". Move it there.`);

@@ -98,6 +98,7 @@ test.each([
   [{ minGroupSize: 5 }, /belongs in "release"/],
   [{ release: { minEvents: 5 } }, /belongs in "release.curves"/],
   [{ minAtRisk: 5 }, /belongs in "release.curves"/],
+  [{ release: { minMatches: 50 } }, /belongs beside "match"/],
   [{ to: ['a'] }, /Every party gets the result/],
   [{ release: { minGroupSize: 2.5 } }, /least group size .* is 2.5/],
   [{ release: { minGroupSize: null } }, /least group size/],

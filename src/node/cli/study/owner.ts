@@ -40,7 +40,7 @@ export async function openOwner(
   const [{ role, path }] = files;
   const { describeReading, extractOptions, openTable } = await import('../reading.js');
   const { bytes, table } = await openTable(path, flags, call);
-  const named = { ...extractOptions(flags), withoutIds: flags.leaveOut };
+  const named = { ...extractOptions(flags), leaveOut: flags.leaveOut };
   let last: { plan?: Plan; data: StudyData } | undefined;
   const told = new Set<string>();
   const data = (plan?: Plan): StudyData => {
