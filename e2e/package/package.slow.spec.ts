@@ -46,7 +46,7 @@ test.beforeAll(async () => {
   // The checkout is built already, and building again would disturb the tests that use its dist/.
   const copy = await copyCheckout(join(scratch, 'built'));
   cpSync(join(root, 'dist'), join(copy, 'dist'), { recursive: true });
-  await run(copy, 'npm', 'pkg', 'delete', 'scripts.prepare');
+  await run(copy, 'npm', 'pkg', 'delete', 'scripts.prepack', 'scripts.prepare');
   await run(copy, 'npm', 'pack', '--pack-destination', scratch);
   tarball = join(
     scratch,
