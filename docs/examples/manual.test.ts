@@ -82,7 +82,12 @@ test('the first protocol gives three pages their mean', async () => {
     Object.entries({ a: '100', b: '200', c: '600' }).map(async (answers) => {
       const body = { appendChild: (child) => child };
       const document = { body, createElement: () => button };
-      const given = { location, document, prompt: () => answers.shift() };
+      const given = {
+        location,
+        document,
+        addEventListener: vi.fn(),
+        prompt: () => answers.shift(),
+      };
       await execute('first-protocol.md', { replaced, given });
       return body.textContent;
     }),
