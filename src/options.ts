@@ -114,19 +114,14 @@ export interface Audience {
 /**
  * For a call that chooses who sees a value: whom `to` or `receivers` names, if either is given. A
  * slip here would show the value to everyone, so anything but the library's own names is refused.
- * So is a list of `parties` that leaves out one of the `others` who would then see it.
  */
 export function audienceOf<Options extends Audience>(
   options: Options,
   known: Names<Options>,
-  others: readonly string[] = [],
 ): readonly string[] | undefined {
   requireObject(options, AUDIENCE_REMEDY);
   refuseUnknown(options, [...new Set(['to', 'receivers', ...known])], true);
-  const { to, receivers, parties } = options as Audience & { parties?: unknown };
-  if (!(to ?? receivers) && Array.isArray(parties) && others.some((it) => !parties.includes(it))) {
-    throw new InputError('invalid_option', `There is no option "parties". ${AUDIENCE_REMEDY}`);
-  }
+  const { to, receivers } = options;
   const key = (names: unknown): string =>
     JSON.stringify(Array.isArray(names) ? [...new Set(names)].sort() : names);
   if (to !== undefined && receivers !== undefined && key(to) !== key(receivers)) {

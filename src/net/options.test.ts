@@ -56,13 +56,6 @@ describe('choosing who sees a value', () => {
     expect(await flushed()).toEqual([]);
   });
 
-  test('broadcast refuses "parties" that leave a peer out, and no others', async () => {
-    const { pool, flushed } = three();
-    await expect(pool.broadcast('secret', { parties: ['c'] })).rejects.toThrow('give { to:');
-    await pool.broadcast('public', { parties: pool.parties });
-    expect(await flushed()).toEqual(['b: public', 'c: public']);
-  });
-
   test('a call that sends to every rank refuses to be narrowed', async () => {
     const { world, flushed } = three();
     await expect(world.broadcast(0, 1, { to: [1] })).rejects.toThrow(/every rank.*scatterv/);

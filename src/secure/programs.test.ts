@@ -165,7 +165,7 @@ describe('slips', () => {
 
   test.each([
     ['too many secrets', (secure, x) => secure.mean(x, x)],
-    ['too many secrets', (secure, x) => secure.add(x, x, x)],
+    ['too many secrets', (secure, x) => secure.and(x, x, x)],
     ['too many secrets', (secure, x) => secure.sort(x, x)],
     ['{ descending: true }', (secure, x) => secure.sort(x, (a, b) => b - a)],
     ['no option "order"', (secure, x) => secure.sort(x, { order: 'desc' })],

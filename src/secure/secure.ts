@@ -10,6 +10,15 @@ import { Secret } from './secret.js';
 import type { Secure } from './secure-types.js';
 import type { Thread } from './session.js';
 
+/** Those that one may expect to take any number of secrets, as `Math.min` does. */
+const SEEM_VARIADIC = [
+  ...Object.keys({ ...statistics, ...ordering }),
+  'concat',
+  'and',
+  'or',
+  'xor',
+];
+
 const threads = new WeakMap<Secure, Thread>();
 
 /** The operations, on one thread. They check their arguments; {@link Secure} gives their types. */
@@ -27,8 +36,8 @@ export function secureOn(thread: Thread): Secure {
     name,
     (...args: never[]) => {
       // `map` and `reduce` pass more arguments too, but no secrets.
-      if (!args.slice(run.length - 1).some((extra: unknown) => extra instanceof Secret))
-        return run(thread, ...args);
+      const extra = args.slice(run.length - 1).some((it: unknown) => it instanceof Secret);
+      if (!extra || !SEEM_VARIADIC.includes(name)) return run(thread, ...args);
       const message = `"${name}" was given too many secrets. Give the rest in a list, in its options or in another call.`;
       throw new InputError('invalid_option', message);
     },

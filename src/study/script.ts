@@ -112,7 +112,7 @@ class Follower {
     if (!study.hasConfirmed) {
       const agreed = await this.#ask(
         (signal) => (confirm ? confirm(room, signal) : true),
-        () => false,
+        () => study.state.room !== room,
       );
       if (agreed === false) {
         throw new AbortError(
@@ -215,6 +215,7 @@ export async function runStudy(study: Study, script: RunStudyOptions): Promise<S
     const message = `In the role "${role}", the option "data" must be a function that returns this party's data.`;
     throw new InputError('invalid_option', message);
   }
+  throwIfAborted(script.signal);
   if (!study.hasBegun) void study.join();
   return new Follower(study, { ...script, plan }).follow();
 }

@@ -106,6 +106,14 @@ describe('a party', () => {
     expect(studies.map(({ state }) => state.ended)).toEqual(Array(3).fill(undefined));
   });
 
+  it('may propose in the same breath as it takes the last role', async () => {
+    const studies = await meet('site', 'site');
+    studies[2].chooseRole('helper');
+    studies[2].propose(rows);
+    await studies.reach(({ proposal }) => proposal);
+    expect(studies[0].state.proposal.by).toBe('c');
+  });
+
   it('accepts a copy of the proposal, and none that differs from it', async () => {
     const studies = await meet('site', 'site', 'helper');
     const [owner] = studies;
@@ -137,7 +145,7 @@ describe('a party', () => {
     const running = runStudy(study, { role: 'helper', decide: () => true });
     await until(() => signaling.recording.length > 0);
     stop.abort();
-    await expect(running).rejects.toMatchObject({ name: 'AbortError' });
+    await expect(running).rejects.toMatchObject({ code: 'aborted' });
   });
 
   it('stops, and names the sender, at a message that it cannot read', async () => {
@@ -228,6 +236,31 @@ describe('scripts', () => {
     ],
   ])('all end, with no result, at %s', async (_, scripts, expected) => {
     expect((await codes(arrive(), scripts)).join()).toMatch(expected);
+  });
+
+  it("ask again in a new room, and take no late answer about the old one's code", async () => {
+    const studies = arrive();
+    const asked = [];
+    const confirm = (room, signal) => new Promise((answer) => asked.push({ room, signal, answer }));
+    const stop = new AbortController();
+    const script = { role: 'helper', plan: rows, confirm, signal: stop.signal };
+    const following = runStudy(studies[0], script);
+    await until(() => asked.length === 1 && studies.every(({ state }) => state.room));
+    await Promise.all(studies.map((study) => study.join()));
+    asked[0].answer(true);
+    await until(() => asked.length === 2);
+    expect(asked[0].signal.aborted).toBe(true);
+    expect(asked[1].room).toBe(studies[0].state.room);
+    expect(studies[0].hasConfirmed).toBe(false);
+    stop.abort();
+    await expect(following).rejects.toMatchObject({ code: 'aborted' });
+  });
+
+  it('take no seat if they were stopped before they began', async () => {
+    const study = new Study(createInvite({ size: 3 }), { name: 'a', signaling: new Bus() });
+    const script = { role: 'helper', plan: rows, signal: AbortSignal.abort() };
+    await expect(runStudy(study, script)).rejects.toMatchObject({ code: 'aborted' });
+    expect(study.hasBegun).toBe(false);
   });
 
   it('drop a question once its proposal is withdrawn', async () => {

@@ -11,7 +11,6 @@ import { analyse, checkData, type StudyData } from './analysis.js';
 import {
   apply,
   emptyBoard,
-  fitsBoard,
   NEW_KEY,
   stillOpen,
   type Action,
@@ -20,7 +19,7 @@ import {
 } from './board.js';
 import { checkSaved, obtainKey, type SavedShare } from './key.js';
 import { leaveRoom, withPatience } from './patience.js';
-import { checkPlan, type Plan } from './plan.js';
+import { canRun, checkPlan, type Plan } from './plan.js';
 import { comparePurposes } from './purpose.js';
 import { checkRole, type Role } from './roles.js';
 import { sequence } from './sequencer.js';
@@ -80,7 +79,6 @@ export class Study {
     this.name = options.name;
     this.#invite = invite;
     this.#options = options;
-    onAbort(options.signal, () => void this.close());
   }
 
   get state(): StudyState {
@@ -124,6 +122,11 @@ export class Study {
     const { results, warnings } = this.#own;
     this.#own = { board: emptyBoard([]), present: [], lost: [], results, warnings };
     this.#update(stay, {});
+    const unwatch = onAbort(options.signal, (reason) => {
+      end(reason);
+      void this.close();
+    });
+    signal.addEventListener('abort', unwatch);
     try {
       throwIfAborted(options.signal);
       const room = await joinRoom(this.#invite, {
@@ -203,10 +206,15 @@ export class Study {
     this.#stay.submit?.(role);
   }
 
-  /** Proposes a plan. Throws what {@link checkPlan} throws, and if `state.roles` cannot run it. */
+  /** Proposes a plan. Throws what {@link checkPlan} throws, and if the roles, as they now are, cannot run it. */
   propose(plan: Plan): void {
     const checked = checkPlan(plan);
-    if (!fitsBoard(this.#own.board, checked)) {
+    const { board, room } = this.#own;
+    // Its own last choice may still be on its way to the board, and will be there first.
+    const cast = board.parties.map((party) =>
+      party === this.name ? this.#role?.role : board.roles.get(party),
+    );
+    if (room && !canRun(cast, checked)) {
       const message =
         "The parties' roles do not fit this plan. Wait until all have chosen, or change the plan.";
       throw new InputError('invalid_plan', message);

@@ -102,7 +102,7 @@ export class ScopedPool implements Pool {
   }
 
   broadcast(value: unknown, options: BroadcastOptions = {}): Promise<void> {
-    const to = () => audienceOf(options, SEND_OPTIONS, this.peers) ?? this.peers;
+    const to = () => audienceOf(options, SEND_OPTIONS) ?? this.peers;
     return this.#send(to, value, options, true);
   }
 

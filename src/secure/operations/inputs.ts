@@ -4,7 +4,7 @@ import { ShapedArray } from '../../codec/arrays.js';
 import { InputError } from '../../errors.js';
 import { MAX_POSITIONS } from '../../math/fields/narrow.js';
 import { listNames, selectNames } from '../../net/pool/names.js';
-import { audienceOf, checkOptions, type Audience } from '../../options.js';
+import { AUDIENCE_REMEDY, audienceOf, checkOptions, type Audience } from '../../options.js';
 import { randomWord } from '../../sharing/binary.js';
 import { fromWord } from '../../sharing/conversions.js';
 import { isList, secretsOf } from '../operands.js';
@@ -114,7 +114,12 @@ export function open(
   options: Audience = {},
 ): Promise<unknown> {
   const { parties } = thread.shamir;
-  const audience = audienceOf(options, [], thread.shamir.rounds.pool.peers);
+  const audience = audienceOf(options, []);
+  // `decrypt` has "parties", for who takes part. Passed over here, it would show the value to all.
+  const named: unknown = Reflect.get(options, 'parties');
+  if (!audience && Array.isArray(named) && parties.some((party) => !named.includes(party))) {
+    throw new InputError('invalid_option', `"open" has no option "parties". ${AUDIENCE_REMEDY}`);
+  }
   const receivers =
     options.to === undefined
       ? selectNames('receivers', audience ?? parties, parties)
