@@ -16,10 +16,9 @@ export function Chart({ title, note, file, draw }: Figure & { file: string }): V
     const redraw = (): void => {
       const width = Math.min(holder.current?.clientWidth ?? 0, MAX_WIDTH);
       if (width === 0 || width === drawn) return;
-      const { documentElement } = new DOMParser().parseFromString(
-        draw(Math.max(MIN_WIDTH, (drawn = width))),
-        SVG,
-      );
+      drawn = width;
+      const text = draw(Math.max(MIN_WIDTH, width));
+      const { documentElement } = new DOMParser().parseFromString(text, SVG);
       holder.current?.replaceChildren(documentElement);
     };
     const observer = new ResizeObserver(() => requestAnimationFrame(redraw));

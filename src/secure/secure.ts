@@ -19,11 +19,23 @@ const SEEM_VARIADIC = [
   'xor',
 ];
 
+type Operation = (thread: Thread, ...args: never[]) => unknown;
+
+function refusingExtras(name: string, run: Operation): Operation {
+  return (thread, ...args) => {
+    // `map` and `reduce` pass more arguments too, but no secrets.
+    const extra = args.slice(run.length - 1).some((it: unknown) => it instanceof Secret);
+    if (!extra) return run(thread, ...args);
+    const message = `"${name}" was given too many secrets. Give the rest in a list, in its options or in another call.`;
+    throw new InputError('invalid_option', message);
+  };
+}
+
 const threads = new WeakMap<Secure, Thread>();
 
 /** The operations, on one thread. They check their arguments; {@link Secure} gives their types. */
 export function secureOn(thread: Thread): Secure {
-  const operations: Record<keyof Secure, (thread: Thread, ...args: never[]) => unknown> = {
+  const operations: Record<keyof Secure, Operation> = {
     ...inputs,
     ...arithmetic,
     ...comparisons,
@@ -34,13 +46,7 @@ export function secureOn(thread: Thread): Secure {
   };
   const bound = Object.entries(operations).map(([name, run]) => [
     name,
-    (...args: never[]) => {
-      // `map` and `reduce` pass more arguments too, but no secrets.
-      const extra = args.slice(run.length - 1).some((it: unknown) => it instanceof Secret);
-      if (!extra || !SEEM_VARIADIC.includes(name)) return run(thread, ...args);
-      const message = `"${name}" was given too many secrets. Give the rest in a list, in its options or in another call.`;
-      throw new InputError('invalid_option', message);
-    },
+    (SEEM_VARIADIC.includes(name) ? refusingExtras(name, run) : run).bind(undefined, thread),
   ]);
   const secure = Object.fromEntries(bound) as Secure;
   threads.set(secure, thread);

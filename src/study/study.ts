@@ -11,6 +11,7 @@ import { analyse, checkData, type StudyData } from './analysis.js';
 import {
   apply,
   emptyBoard,
+  fitsBoard,
   NEW_KEY,
   stillOpen,
   type Action,
@@ -19,7 +20,7 @@ import {
 } from './board.js';
 import { checkSaved, obtainKey, type SavedShare } from './key.js';
 import { leaveRoom, withPatience } from './patience.js';
-import { canRun, checkPlan, type Plan } from './plan.js';
+import { checkPlan, type Plan } from './plan.js';
 import { comparePurposes } from './purpose.js';
 import { checkRole, type Role } from './roles.js';
 import { sequence } from './sequencer.js';
@@ -211,10 +212,8 @@ export class Study {
     const checked = checkPlan(plan);
     const { board, room } = this.#own;
     // Its own last choice may still be on its way to the board, and will be there first.
-    const cast = board.parties.map((party) =>
-      party === this.name ? this.#role?.role : board.roles.get(party),
-    );
-    if (room && !canRun(cast, checked)) {
+    const ahead = this.#role ? apply(board, this.name, this.#role).board : board;
+    if (room && !fitsBoard(ahead, checked)) {
       const message =
         "The parties' roles do not fit this plan. Wait until all have chosen, or change the plan.";
       throw new InputError('invalid_plan', message);
@@ -239,8 +238,8 @@ export class Study {
     const { number, plan } = current;
     this.#update(stay, { accepted: number, failure: undefined });
     try {
-      const loaded = role !== 'helper' && typeof load === 'function' ? await load(plan) : undefined;
-      const data = role === 'helper' ? undefined : checkData(plan, role, loaded);
+      const read = typeof load === 'function' ? load : undefined;
+      const data = role === 'helper' ? undefined : checkData(plan, role, await read?.(plan));
       if (this.#own.accepted !== number) return;
       stay.consent = { number, data };
       stay.submit?.({ type: 'accept', number });

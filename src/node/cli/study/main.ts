@@ -121,7 +121,6 @@ export async function study(flags: StudyFlags): Promise<void> {
         : asking(questions, owner, tell);
     const script: RunStudyOptions = { ...choices, role, data: owner?.data, passphrase, signal };
     try {
-      void party.join();
       if (flags.anyPlan) await help(party, script, finish, tell);
       else finish(await runStudy(party, script));
     } finally {
